@@ -1,15 +1,11 @@
-import { spawnSync } from 'node:child_process';
 import Big from 'big.js';
-import { type Browser, chromium, type Locator, type Page } from 'playwright-core';
+import type { Locator, Page } from 'playwright-core';
 import { SeedModule } from '../../src/shop/seed/seed.module';
 import { Seeder } from '../../src/shop/seed/seeder.service';
 import { tokenFor, useApi } from '../support/api';
+import { describeBrowser, usePage } from '../../libs/core/test/support/browser';
 import { describeEngine, describeEngines, postgres } from '../../libs/core/test/support/engines';
 import { shopOf } from '../support/shop';
-
-const executablePath =
-  process.env.CHROMIUM_PATH ??
-  spawnSync('which', ['chromium'], { encoding: 'utf8' }).stdout?.trim();
 
 /** In the page: opens an operation, presses Execute, and gives the status that it shows. */
 async function execute(block: any): Promise<string> {
@@ -26,49 +22,15 @@ async function execute(block: any): Promise<string> {
   return `${textContent} ${summary.textContent}`;
 }
 
-(executablePath ? describe : describe.skip)('In Chromium', () => {
-  let browser: Browser;
-  beforeAll(async () => {
-    browser = await chromium.launch({
-      executablePath,
-      args: ['--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
-    });
-  });
-  afterAll(() => browser.close());
-
-  let page: Page, faults: string[];
+describeBrowser('In Chromium', () => {
+  let page: Page;
+  usePage((opened) => (page = opened));
   const see = (text: string | RegExp) => page.getByText(text).first().waitFor();
-
-  /** A page for each test, which fails it on a script's error or a request to another site. */
-  function usePage(origin: () => string) {
-    beforeEach(async () => {
-      page = await browser.newPage({ viewport: { width: 390, height: 800 } });
-      page.setDefaultTimeout(20_000);
-      faults = [];
-      page.on('pageerror', (error) => faults.push(error.message));
-      page.on(
-        'console',
-        (line) => /Content Security|Trusted/i.test(line.text()) && faults.push(line.text()),
-      );
-      page.on(
-        'request',
-        (request) =>
-          /^http/.test(request.url()) &&
-          !request.url().startsWith(origin()) &&
-          faults.push(request.url()),
-      );
-    });
-    afterEach(async () => {
-      await page.close();
-      expect(faults).toEqual([]);
-    });
-  }
 
   describeEngines('the demo', (on) => {
     const api = useApi(on, { imports: [SeedModule] });
     const { get, customer, order } = shopOf(api);
     beforeAll(() => api.app.get(Seeder).fillIfEmpty());
-    usePage(() => api.origin);
 
     it('signs in by its link, shows text as text on a phone, and works by keyboard', async () => {
       const name = '<img src=x onerror=alert(1)>';
@@ -103,7 +65,6 @@ async function execute(block: any): Promise<string> {
   describeEngine(postgres, "the demo's API docs", (on) => {
     const api = useApi(on, { imports: [SeedModule] });
     beforeAll(() => api.app.get(Seeder).fillIfEmpty());
-    usePage(() => api.origin);
     const authorized = () => page.locator('.auth-wrapper .authorize.locked').waitFor();
 
     it('opens Swagger UI authorized, also after a reload, and every example succeeds', async () => {
@@ -160,7 +121,6 @@ async function execute(block: any): Promise<string> {
       Promise.all(
         ['period', 'from', 'to'].map((name) => page.locator(`[name=${name}]`).inputValue()),
       );
-    usePage(() => api.origin);
 
     it('says that there are none yet', async () => {
       await open();

@@ -1,40 +1,16 @@
-import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { type Browser, chromium, type Page } from 'playwright-core';
+import type { Page } from 'playwright-core';
 import { Operations, sql } from '../../src';
+import { describeBrowser, usePage } from '../support/browser';
 import { describeEngine, describeEngines, postgres } from '../support/engines';
 import { lineOf, Story, useBlog } from './blog';
 
-const executablePath =
-  process.env.CHROMIUM_PATH ??
-  spawnSync('which', ['chromium'], { encoding: 'utf8' }).stdout?.trim();
-
-(executablePath ? describe : describe.skip)("The profiler's page in Chromium", () => {
-  let browser: Browser, page: Page, faults: string[];
-  beforeAll(async () => {
-    const args = ['--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'];
-    browser = await chromium.launch({ executablePath, args });
-  });
-  afterAll(() => browser.close());
-  beforeEach(async () => {
-    page = await browser.newPage({ viewport: { width: 390, height: 800 } });
-    page.setDefaultTimeout(30_000);
-    faults = [];
-    page.on('pageerror', (error) => faults.push(error.message));
-    page.on(
-      'console',
-      (line) => /Content Security|Trusted/i.test(line.text()) && faults.push(line.text()),
-    );
-    page.on(
-      'request',
-      (request) => /^http(?!:\/\/127\.0\.0\.1:)/.test(request.url()) && faults.push(request.url()),
-    );
-  });
-  afterEach(async () => {
-    const width = await page.evaluate('document.documentElement.scrollWidth');
-    await page.close();
-    expect([faults, width]).toEqual([[], 390]);
-  });
+describeBrowser("The profiler's page in Chromium", () => {
+  let page: Page;
+  usePage(
+    (opened) => (page = opened),
+    async () => expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(390),
+  );
   const see = (text: string | RegExp) => page.getByText(text).first().waitFor();
   const press = (name: string) => page.getByRole('button', { name, exact: true }).press('Enter');
 
