@@ -1,10 +1,12 @@
 import { Injectable } from '@nestjs/common';
+import { DiscoveryService } from '@nestjs/core';
 import { TandemError } from '../errors/tandem.errors';
 import { DomainEvents } from '../events/domain-events';
 import { TagsInvalidated } from '../events/event-class';
 import { Listeners } from '../events/listeners';
 import { Ambient } from '../runtime/ambient';
 import { SqlService } from '../sql/sql.service';
+import { Namesakes } from './namesakes';
 import type { EntryOptions } from './tags/cache-options';
 import { CacheReader } from './reads/cache-reader';
 import { untracked } from './tags/on-write';
@@ -21,6 +23,9 @@ import { TaggedCache } from './tags/tagged-cache';
 @Injectable()
 export class CacheService {
   /** @internal */
+  readonly namesakes: Namesakes;
+
+  /** @internal */
   constructor(
     private readonly cache: TaggedCache,
     private readonly events: DomainEvents,
@@ -28,12 +33,14 @@ export class CacheService {
     private readonly listeners: Listeners,
     private readonly reader: CacheReader,
     db: SqlService,
+    discovery: DiscoveryService,
   ) {
+    this.namesakes = new Namesakes(discovery);
     db.readCache = ({ key, name }, { ttlMs, staleMs, tables = [] }, load) =>
       this.lookUp({ key, owner: 'sql', title: name, ttlMs, staleMs, tables }, load);
   }
 
-  /** Each caller gets a copy of its own. Inside a transaction, only the loader is asked. */
+  /** The key's cached value, or else the loader's, as a copy. Inside a transaction, only the loader is asked. */
   getOrLoad<T>(key: string, loader: () => T | Promise<T>, options: EntryOptions): Promise<T> {
     const { ttlMs, staleMs, tags, version } = options;
     return this.lookUp({ key, ttlMs, staleMs, tags, version }, loader);

@@ -59,12 +59,12 @@ export function Cached<Args extends unknown[]>(
         if (events.length > 0) cache.checkDiscovered(instance);
         const args = given as unknown as Args;
         // Two subclasses may inherit the method, and read different things with it.
-        const owner = `${instance.constructor.name}.${String(method)}`;
+        const title = `${instance.constructor.name}.${String(method)}`;
         const all = tags ? [...whole, ...tags(...args)] : whole;
         const lookup = {
           key: key(...args),
-          owner,
-          title: owner,
+          owner: title + cache.namesakes.markOf(instance),
+          title,
           ttlMs,
           staleMs,
           version,
