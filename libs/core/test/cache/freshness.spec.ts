@@ -1,16 +1,16 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import Big from 'big.js';
-import { Cached, Diagnostics, sql, Transactional } from '../../src';
+import { Cached, Diagnostics, DomainEvents, on as onEvent, sql, Transactional } from '../../src';
 import { describeEngines } from '../support/engines';
 import { eventually } from '../support/eventually';
 import { runStatements } from '../support/library';
 import { latch } from '../support/notes';
 import { startProxy } from '../support/proxy';
 import { describeRedis, useRedis } from '../support/redis';
-import { Counters, schema } from './fixtures';
-import { useInstances } from './instances';
+import { AllReset, Counters, schema } from './fixtures';
+import { type Instance, useInstances } from './instances';
 
 const ttlMs = 600_000;
 
@@ -162,6 +162,86 @@ describeRedis('What is served', () => {
       for (let tries = 0; tries < 5; tries++) expect(await sleep(20).then(read)).toBe(before);
       await cache.invalidate(['n']);
       await expect(read()).rejects.toThrow();
+    });
+
+    it("is nothing that was read in a query runner's open transaction", async () => {
+      const { cache, dataSource } = await start({ adopt: true });
+      const runner = dataSource.createQueryRunner();
+      const ids = (from: Pick<typeof runner, 'query'>) =>
+        from.query('select id from counters where id = 9');
+      const read = (key: string, loader: () => unknown) => cache.getOrLoad(key, loader, { ttlMs });
+      await runner.startTransaction();
+      await runner.query('insert into counters values (9, 0)');
+      expect(await read('own', () => ids(runner))).toEqual([{ id: 9 }]);
+      // Whoever waits for such a load gets neither its value nor its failure.
+      const [running, joined] = [latch(), latch()];
+      const failing = read('shared', async () => {
+        await ids(runner);
+        running.open();
+        await joined;
+        throw new Error('It exists');
+      });
+      await running;
+      const other = read('shared', () => 'none');
+      await sleep(20).then(joined.open);
+      const outcomes = await Promise.allSettled([failing, other]);
+      await runner.rollbackTransaction().finally(() => runner.release());
+
+      expect(await read('own', () => ids(dataSource))).toEqual([]);
+      expect(outcomes).toMatchObject([{ status: 'rejected' }, { value: 'none' }]);
+      await read('ended', () => dataSource.transaction(ids));
+      expect(await read('ended', () => 'again')).toEqual([]);
+    });
+
+    it("is each provider's own, where their classes have one name", async () => {
+      const classOf = (value: string) => {
+        @Injectable()
+        class Reports {
+          constructor(@Inject('unit') private readonly unit: string) {}
+
+          @Cached({ key: () => 'all', ttlMs, invalidatedBy: [onEvent(AllReset)] })
+          async list() {
+            return `${value} ${this.unit} ${++loads}`;
+          }
+        }
+        return Reports;
+      };
+      const [admin, open] = [classOf('admin'), classOf('open')];
+      const imports = (
+        [
+          [admin, 'kg'],
+          [open, 'kg'],
+          [open, 'lb'],
+        ] as const
+      ).map(([useClass, unit], at) => ({
+        module: class {},
+        providers: [
+          { provide: `r${at}`, useClass },
+          { provide: 'unit', useValue: unit },
+        ],
+      }));
+      let loads = 0;
+      const lists = async ({ app }: Instance) => {
+        const found = [];
+        for (const token of ['r0', 'r1', 'r2']) found.push(await app.get(token).list());
+        return found;
+      };
+      const [one, other] = [
+        await start({ redisUrl: redis.url }, { imports }),
+        await start({ redisUrl: redis.url }, { imports }),
+      ];
+      expect(await lists(one)).toEqual(['admin kg 1', 'open kg 2', 'open lb 3']);
+      expect(await lists(other)).toEqual(['admin kg 1', 'open kg 2', 'open lb 3']);
+      await one.app.get(DomainEvents).publish(new AllReset());
+      expect(await lists(other)).toEqual(['admin kg 4', 'open kg 5', 'open lb 6']);
+    });
+
+    it('is reported without its key, which may be a secret', async () => {
+      const { app, cache } = await start({ cache: { verify: true } });
+      for (const value of [1, 2]) await cache.getOrLoad('session:s3cret', () => value, { ttlMs });
+      const { findings } = app.get(Diagnostics).report();
+      expect(findings).toContainEqual(expect.objectContaining({ kind: 'stale_cache' }));
+      expect(JSON.stringify(findings)).not.toContain('s3cret');
     });
 
     it('is compared under verify: a forgotten event is a finding, and a race is none', async () => {

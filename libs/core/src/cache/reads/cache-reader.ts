@@ -5,7 +5,7 @@ import { type Dependencies, handUp, type Load, loadOf, zip } from '../tags/depen
 import { Entries, type Entry, isExpired } from './entries';
 import { Loads } from './loads';
 import { ReadTracker } from './read-tracker';
-import { callerOf, type Lookup, type Slot, slotOf } from './slot';
+import { callerOf, type Lookup, type Slot, slotOf, titleOf } from './slot';
 import { TaggedCache } from '../tags/tagged-cache';
 import { Verifier } from './verifier';
 import { Warnings } from '../stores/warnings';
@@ -18,7 +18,7 @@ const GET = { accessPath: 'cache', text: 'get' } as const;
 @Injectable()
 export class CacheReader {
   private readonly refreshing = new Set<string>();
-  private readonly warnings = new Warnings('Cache');
+  private readonly warnings = new Warnings();
 
   constructor(
     private readonly cache: TaggedCache,
@@ -88,7 +88,7 @@ export class CacheReader {
     dependencies: Dependencies,
     seen?: Set<string>,
   ): Promise<string> {
-    const { tables, title, key } = slot.lookup;
+    const { tables } = slot.lookup;
     const load = { dependencies, tracked: slot.tracked, vouched: Boolean(tables?.length), seen };
     // The application may change or clear a caller's settings, such as when its request ends.
     const checkCaller = (): void => {
@@ -100,13 +100,13 @@ export class CacheReader {
       if (load.vouched) await this.tracker.takeNamed(load, tables!, this.ambient.current());
       value = await this.ambient.run({ signal: undefined, primary: true, load }, loader);
     } finally {
-      dependencies.ended = true;
+      dependencies.end();
+      checkCaller();
     }
-    checkCaller();
     if (tables && !dependencies.touched) dependencies.unknown ??= 'nothing through Tandem';
     if (dependencies.unknown !== undefined) {
       const context = this.ambient.current();
-      const owner = title ?? context.operation ?? (tables ? 'A query' : key);
+      const owner = titleOf(slot.lookup, context);
       const detail = `${owner} is not cached, as its tables cannot be known: it reads ${dependencies.unknown}`;
       this.observers.noticed({ kind: 'uncachedRead', owner, detail }, context);
     }

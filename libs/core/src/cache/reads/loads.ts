@@ -55,7 +55,9 @@ export class Loads {
         overtaken = other;
         continue;
       }
-      const text = await other.outcome;
+      const text = await other.outcome.catch((error: unknown) => {
+        if (!dependencies.astray) throw error;
+      });
       if (text && !dependencies.astray && (await isFresh())) return { text, dependencies };
     }
 

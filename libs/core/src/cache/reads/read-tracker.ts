@@ -14,7 +14,7 @@ import { TaggedCache } from '../tags/tagged-cache';
 
 const HAND_WRITTEN_SNAPSHOT = /\bisolation\s+level\s+(repeatable|serializable|snapshot)/i;
 
-/** Holds each statement of a loader back until the tokens of its tables have been taken. */
+/** Notes what a loader reads, and holds each statement back until the tokens of its tables have been taken. */
 @Injectable()
 export class ReadTracker implements Observer {
   /** Transactions, or else loads, whose further statements will see the database as it was. */
@@ -26,12 +26,17 @@ export class ReadTracker implements Observer {
     @Inject(DATA_SOURCE) private readonly dataSource: DataSource,
     observers: Observers,
   ) {
-    if (catalog.active) observers.add(this);
+    if (cache.enabled) observers.add(this);
   }
 
   started(call: Call, context: Context): Observation | undefined {
     const load = loadOf(context);
     if (!load || call.accessPath === 'cache' || call.name === 'findTenants') return undefined;
+    let { scope } = context;
+    while (scope?.parent) scope = scope.parent;
+    if (scope) load.dependencies.scopes.add(scope);
+    if (!this.catalog.active) return undefined;
+
     const use = this.catalog.useOf(call);
     if (load.seen)
       for (const tag of this.catalog.map?.read(use, context.tenant).tags ?? []) load.seen.add(tag);

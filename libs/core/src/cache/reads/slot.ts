@@ -1,4 +1,5 @@
 import type { Settings } from '../../contract/settings';
+import type { Context } from '../../runtime/ambient';
 import { digestOf } from '../../sql/read-cache';
 import type { EntryOptions } from '../tags/cache-options';
 import type { NamedTable } from '../tags/on-write';
@@ -27,6 +28,10 @@ export interface Slot {
   /** How long its tokens must last. */
   readonly lifeMs: number;
 }
+
+/** For findings. It is never the key, which may hold a secret. */
+export const titleOf = ({ title, tables }: Lookup, { operation }: Context): string =>
+  title ?? operation ?? (tables ? 'A query' : 'CacheService.getOrLoad');
 
 /** Row-level security gives other rows for other settings. Empty for a caller who has none. */
 export const callerOf = (settings: Settings | undefined): string =>

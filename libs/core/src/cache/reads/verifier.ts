@@ -5,7 +5,7 @@ import { Ambient, type Context } from '../../runtime/ambient';
 import { Observers } from '../../runtime/observers';
 import { Dependencies, loadOf, zip } from '../tags/dependencies';
 import { Entries, type Entry } from './entries';
-import type { Slot } from './slot';
+import { type Slot, titleOf } from './slot';
 import { ALL_TABLES, tableOf } from '../tags/table-tags';
 import { WriteTracker } from '../tables/write-tracker';
 
@@ -38,17 +38,17 @@ export class Verifier {
     } catch (error) {
       if (error instanceof DatabaseUnavailableError || error instanceof QueryTimeoutError) return;
     } finally {
-      load.dependencies.ended = true;
+      load.dependencies.end();
       for (const tag of seen) loadOf(context)?.seen?.add(tag);
     }
-    if (fresh === entry.text) return;
+    if (fresh === entry.text || load.dependencies.astray) return;
 
     await sleep(SETTLE_MS);
     const tokens = [...zip(slot.tagKeys, entry.stamp), ...(entry.tokens ?? [])];
     if (!(await this.entries.stand(tokens).catch(() => false))) return;
 
     const written = [...seen].filter((tag) => this.writes.wroteSince(tag, entry.loadedAt ?? 0));
-    const owner = slot.lookup.title ?? context.operation ?? slot.lookup.key;
+    const owner = titleOf(slot.lookup, context);
     const since =
       written.length > 0
         ? `Written since it was cached: ${written.map(tableOf).join(', ')}`

@@ -37,7 +37,7 @@ export class TableCatalog implements OnModuleInit {
   private reading: Promise<unknown> = Promise.resolve();
   private starting: Promise<unknown> | undefined;
   private queued: Promise<void> | undefined;
-  private readonly warnings = new Warnings('Cache');
+  private readonly warnings = new Warnings();
   /** Names that the catalog did not have when it was read for their sake. */
   private readonly absent = new LRUCache<string, true>({ max: 10_000 });
   private readonly uses = new LRUCache<string, TableUse>({

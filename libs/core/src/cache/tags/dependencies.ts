@@ -1,4 +1,5 @@
 import type { Context } from '../../runtime/ambient';
+import type { Scope } from '../../runtime/scope';
 
 /** The tokens that a value rests on, by key. */
 export type Tokens = Iterable<readonly [key: string, token: string]>;
@@ -8,13 +9,15 @@ export class Dependencies {
   readonly tokens = new Map<string, string>();
   /** Keys of inner entries, whose tokens may have a shorter life. */
   readonly inherited = new Set<string>();
+  /** The transactions that it has read in. */
+  readonly scopes = new Set<Scope>();
   /** It has read from the database or the cache. */
   touched = false;
   /** A token could not be had in time, so the value cannot be shown to be fresh. */
   unsure = false;
   /** A token was taken after the snapshot that it is to vouch for. */
   late = false;
-  /** Its caller's settings changed meanwhile, so the value may be another caller's. */
+  /** The value is for no other caller: settings changed meanwhile, or it read uncommitted rows. */
   astray = false;
   /** What it read whose tables cannot be known. */
   unknown: string | undefined;
@@ -24,6 +27,12 @@ export class Dependencies {
 
   get storable(): boolean {
     return !this.unsure && !this.late && !this.astray && this.unknown === undefined;
+  }
+
+  /** A transaction that outlasts the loader is its caller's, such as a query runner's, and may roll back. */
+  end(): void {
+    this.ended = true;
+    this.astray ||= [...this.scopes].some(({ isOpen }) => isOpen);
   }
 
   /** The first token of a key counts: if a later one differs, the value is stale already. */

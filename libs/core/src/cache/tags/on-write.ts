@@ -20,7 +20,9 @@ export interface WriteInvalidation {
  */
 export function onWrite(...tables: (EntityTarget<ObjectLiteral> | string)[]): WriteInvalidation {
   if (tables.every(Boolean)) return { tables };
-  throw new TandemError('onWrite names a table that is undefined or empty: is an import circular?');
+  throw new TandemError(
+    'onWrite names a table that is undefined or empty: if an import is circular, give the name of the table as text',
+  );
 }
 
 const TRACKED = Symbol('tandem:onWrite');

@@ -30,7 +30,7 @@ export class RedisTrust {
   settling: Promise<void> | undefined;
   readonly link: RedisLink;
   readonly commands: RedisCommands;
-  readonly warnings = new Warnings('Cache');
+  readonly warnings = new Warnings();
   private readonly records: Records;
   private owed = new Set<string>();
   /** Null before the first connection. */

@@ -12,7 +12,7 @@ const DEPOSED_MS = 15_000;
  */
 export class SentinelWatch {
   private readonly sentinels: Redis[];
-  private readonly warnings = new Warnings('Cache');
+  private readonly warnings = new Warnings();
   private deposed = { address: '', until: 0 };
 
   constructor(
