@@ -26,6 +26,7 @@ export class ProfilerModule implements NestModule, OnApplicationShutdown {
   private profiler: Profiler | undefined;
   private readonly mountRest: (() => void) | undefined;
 
+  /** Import it beside `TandemModule.forRoot`. Without `guards`, only this machine is answered. */
   static register(options: ProfilerOptions = {}): DynamicModule {
     const { path = '_tandem', guards = [], imports } = options;
     if (!/^\/?[\w.~-]+(\/[\w.~-]+)*\/?$/.test(path)) {

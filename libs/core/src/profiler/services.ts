@@ -33,7 +33,10 @@ export function servicesOf(modules: ModuleRef): Services {
     try {
       return modules.get<T>(token, { strict: false });
     } catch (cause) {
-      throw new TandemError('ProfilerModule needs TandemModule.forRoot() beside it', { cause });
+      throw new TandemError(
+        'ProfilerModule needs TandemModule.forRoot() beside it: add that to the imports',
+        { cause },
+      );
     }
   };
   return {

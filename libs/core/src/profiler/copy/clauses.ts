@@ -1,4 +1,5 @@
 import type { OrderByCondition } from 'typeorm';
+import type { ColumnMetadata } from 'typeorm/metadata/ColumnMetadata';
 import type { JoinAttribute } from 'typeorm/query-builder/JoinAttribute';
 import type { Builder } from '../../telemetry/call-sites/orm-entries';
 
@@ -16,6 +17,12 @@ export const writerOf =
     return copy.getQuery();
   };
 
+export function expressionOf(builder: Builder, alias: string, column: ColumnMetadata): string {
+  const owner = builder.escape(alias);
+  const computed = column.isVirtualProperty && column.query?.(owner);
+  return computed ? `(${computed})` : `${owner}.${builder.escape(column.databaseName)}`;
+}
+
 /** By expressions, since the aliases of TypeORM's own select list are gone. */
 export function orderOf(builder: Builder): OrderByCondition {
   const { allOrderBys, selects, aliases } = builder.expressionMap;
@@ -24,10 +31,7 @@ export function orderOf(builder: Builder): OrderByCondition {
     const [name, ...path] = named.split('.');
     const alias = aliases.find((one) => one.name === name && one.hasMetadata);
     const column = alias?.metadata.findColumnWithPropertyPath(path.join('.'));
-    if (!column) return [named, direction] as const;
-    const computed = column.isVirtualProperty && column.query?.(builder.escape(name!));
-    const plain = `${builder.escape(name!)}.${builder.escape(column.databaseName)}`;
-    return [computed ? `(${computed})` : plain, direction] as const;
+    return [column ? expressionOf(builder, name!, column) : named, direction] as const;
   });
   return Object.fromEntries(entries);
 }

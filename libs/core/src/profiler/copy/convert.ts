@@ -28,17 +28,22 @@ const LONGEST_ALIAS: Record<Engine, number> = { postgres: 63, sqlserver: 128 };
 export function convert(read: KeptRead, engine: Engine, showValues: boolean): Converted {
   const builder = rebuild(read, 'join');
   const { lockMode, mainAlias, commonTableExpressions } = builder.expressionMap;
-  if (read.method === 'getExists') throw new Refusal('It only asks whether a row exists');
+  if (read.method === 'getExists')
+    throw new Refusal('It only asks whether a row exists: keep it in TypeORM');
   if (lockMode)
-    throw new Refusal('It takes or checks a lock, which belongs with the write that follows');
+    throw new Refusal(
+      'It takes or checks a lock, which belongs with the write that follows: keep it in TypeORM',
+    );
   const writes = commonTableExpressions.some(({ queryBuilder: query }) =>
     /\b(insert|update|delete|merge)\b/i.test(typeof query === 'string' ? query : query.getQuery()),
   );
-  if (writes) throw new Refusal('It writes as well as reads');
+  if (writes)
+    throw new Refusal('It writes as well as reads, so it is not run again: write its file by hand');
 
   const one = read.method.endsWith('One');
   const isRaw = /^getRaw(One|Many)$/.test(read.method);
-  if (!isRaw && !mainAlias?.hasMetadata) throw new Refusal('It reads no entity');
+  if (!isRaw && !mainAlias?.hasMetadata)
+    throw new Refusal('It reads no entity: read it with getRawMany');
   const counts = read.method === 'getCount';
   const list = isRaw || counts ? undefined : selectListOf(builder);
   const draft = list
@@ -76,7 +81,8 @@ function rawStatement(builder: Builder): Draft {
 }
 
 function checkAliases({ columns }: SelectList, engine: Engine): void {
-  if (columns.size === 0) throw new Refusal('It selects no column of its entity');
+  if (columns.size === 0)
+    throw new Refusal('It selects no column of its entity: select one, or read it with getRawMany');
   const long = [...columns.keys()].find(
     (alias) => Buffer.byteLength(alias) > LONGEST_ALIAS[engine],
   );

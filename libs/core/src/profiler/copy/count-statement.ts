@@ -1,6 +1,6 @@
 import type { Builder } from '../../telemetry/call-sites/orm-entries';
 import { Refusal } from '../refusal';
-import { neededJoins, NO_ORDER, writerOf } from './clauses';
+import { expressionOf, neededJoins, NO_ORDER, writerOf } from './clauses';
 import type { Draft } from './entity-statement';
 import { multiplies } from './select-list';
 
@@ -8,7 +8,9 @@ import { multiplies } from './select-list';
 export function countStatement(builder: Builder): Draft {
   const { mainAlias, groupBys, selectDistinctOn } = builder.expressionMap;
   if (groupBys.length > 0 || selectDistinctOn.length > 0) {
-    throw new Refusal('It groups its rows, which a count of entities does not show');
+    throw new Refusal(
+      'It groups its rows, which a count of entities does not show: select the count, and read it with getRawOne',
+    );
   }
   const write = writerOf(builder);
   const where = write({ ...NO_ORDER, selects: [{ selection: '1' }], joinAttributes: [] });
@@ -16,11 +18,11 @@ export function countStatement(builder: Builder): Draft {
   const [key, second] = mainAlias!.metadata.primaryColumns;
   const repeats = joinAttributes.some(multiplies);
   if (repeats && (!key || second)) {
-    throw new Refusal('It counts over a join to a list, and its key is not a single column');
+    throw new Refusal(
+      'It counts over a join to a list, and its key is not a single column: put that condition in an exists subquery',
+    );
   }
-  const counted = repeats
-    ? `DISTINCT ${builder.escape(mainAlias!.name)}.${builder.escape(key!.databaseName)}`
-    : '*';
+  const counted = repeats ? `DISTINCT ${expressionOf(builder, mainAlias!.name, key!)}` : '*';
   const selects = [{ selection: `cast(count(${counted}) AS int)`, aliasName: 'count' }];
   return {
     text: write({ ...NO_ORDER, selects, joinAttributes, selectDistinct: false }),

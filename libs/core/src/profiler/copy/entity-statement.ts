@@ -1,6 +1,6 @@
 import type { Builder } from '../../telemetry/call-sites/orm-entries';
 import { Refusal } from '../refusal';
-import { isPinned, neededJoins, NO_ORDER, orderOf, writerOf } from './clauses';
+import { expressionOf, isPinned, neededJoins, NO_ORDER, orderOf, writerOf } from './clauses';
 import { multiplies, type SelectList } from './select-list';
 
 export interface Draft {
@@ -21,9 +21,7 @@ export function entityStatement(builder: Builder, list: SelectList, one: boolean
   }
   const write = writerOf(builder);
   const selects = [...list.columns].map(([aliasName, selection]) => ({ selection, aliasName }));
-  const keys = metadata.primaryColumns.map(
-    ({ databaseName }) => `${builder.escape(root)}.${builder.escape(databaseName)}`,
-  );
+  const keys = metadata.primaryColumns.map((column) => expressionOf(builder, root, column));
   const orderBys = orderOf(builder);
   const where = write({ ...NO_ORDER, selects: [{ selection: '1' }], joinAttributes: [] });
   const isByKey = keys.length > 0 && keys.every((key) => isPinned(key, where));
@@ -39,7 +37,7 @@ export function entityStatement(builder: Builder, list: SelectList, one: boolean
   const hasJoins = map.joinAttributes.length > 0;
   const countsRows = (map.limit ?? map.offset) !== undefined;
   if (countsRows && hasJoins && (map.take || map.skip)) {
-    throw new Refusal('It has both take or skip, and limit or offset');
+    throw new Refusal('It has both take or skip, and limit or offset: keep take and skip');
   }
   const take = countsRows ? map.limit : hasJoins ? map.take || undefined : map.take;
   const isSingle = one && !countsRows;
@@ -54,18 +52,23 @@ export function entityStatement(builder: Builder, list: SelectList, one: boolean
   const ordered = { ...orderBys };
   if (isPaged && hasJoins && !countsRows) for (const key of keys) ordered[key] ??= 'ASC';
   if (countsRows && repeats)
-    throw new Refusal('Its limit counts the rows of a join that it does not select');
+    throw new Refusal(
+      'Its limit counts the rows of a join that it does not select: use take and skip',
+    );
   if (countsRows || many.length === 0 || (!isPaged && !repeats)) {
     return { text: write({ selects, orderBys: ordered, ...page }), parameters };
   }
 
-  if (keys.length === 0) throw new Refusal(`${metadata.name} has no primary key to page by`);
+  if (keys.length === 0)
+    throw new Refusal(
+      `${metadata.name} has no primary key to page by: give it one, or read it with getRawMany`,
+    );
   const order = write({ selects: [{ selection: '1' }], joinAttributes: [], wheres: [], orderBys });
   const filtering = neededJoins(builder, where + order);
   const ordersByMany = many.some(({ alias }) => order.includes(`${builder.escape(alias.name)}.`));
   if (repeats && (ordersByMany || many.some(({ alias }) => list.selected.has(alias.name)))) {
     throw new Refusal(
-      'It takes one row of a join that gives several, which the order alone decides',
+      'It takes one row of a join that gives several, which the order alone decides: map that join to a list, or order by a subquery',
     );
   }
   if (ordersByMany && !isSingle) {

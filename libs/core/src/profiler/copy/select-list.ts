@@ -3,6 +3,7 @@ import type { ColumnMetadata } from 'typeorm/metadata/ColumnMetadata';
 import type { JoinAttribute } from 'typeorm/query-builder/JoinAttribute';
 import type { Builder } from '../../telemetry/call-sites/orm-entries';
 import { Refusal } from '../refusal';
+import { expressionOf } from './clauses';
 
 /** One entity of the result: the root, or a relation that is selected. */
 interface Level {
@@ -68,7 +69,7 @@ export function selectListOf(builder: Builder): SelectList {
     const { alias, metadata, prefix } = level;
     if (metadata.discriminatorColumn && metadata.childEntityMetadatas.length > 0) {
       throw new Refusal(
-        `Each ${metadata.name} takes its properties from its subclass, and one result has one shape`,
+        `Each ${metadata.name} takes its properties from its subclass, and one result has one shape: read one subclass at a time`,
       );
     }
     const own = metadata.columns.filter(
@@ -98,12 +99,6 @@ function chainLength(level: Level): number {
   return second ? NaN : only ? 1 + chainLength(only) : 0;
 }
 
-function expressionOf(builder: Builder, alias: string, column: ColumnMetadata): string {
-  const owner = builder.escape(alias);
-  const computed = column.isVirtualProperty && column.query?.(owner);
-  return computed ? `(${computed})` : `${owner}.${builder.escape(column.databaseName)}`;
-}
-
 /** TypeORM 0.3.20 computes a `@VirtualColumn` only where it is named, and later versions always. */
 function isComputed(builder: Builder, { alias, metadata }: Level, column: ColumnMetadata): boolean {
   const selects = builder['buildEscapedEntityColumnSelects'](alias, metadata);
@@ -121,7 +116,9 @@ function addColumn(builder: Builder, list: SelectList, level: Level, column: Col
 function addKeys(builder: Builder, list: SelectList, level: Level, own: ColumnMetadata[]): void {
   const { primaryColumns, name } = level.metadata;
   if (primaryColumns.length === 0)
-    throw new Refusal(`${name} has no primary key to gather its rows by`);
+    throw new Refusal(
+      `${name} has no primary key to gather its rows by: give it one, or read it with getRawMany`,
+    );
   const paths = primaryColumns.map((column) => {
     if (own.includes(column)) return level.prefix + column.propertyPath;
     const path = level.prefix + (column.isVirtual ? column.databaseName : column.propertyPath);
@@ -152,7 +149,7 @@ function addRelationIds(
     const [column, second] = relation.joinColumns;
     if (!relation.isWithJoinColumn || !column || second || queryBuilderFactory) {
       throw new Refusal(
-        `TypeORM loads the ids in ${prefix}${propertyName} by a query of their own`,
+        `TypeORM loads the ids in ${prefix}${propertyName} by a query of their own: join that relation instead`,
       );
     }
     // TypeORM takes the id from the column, if that is selected.

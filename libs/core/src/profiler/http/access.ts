@@ -36,7 +36,11 @@ export class Access {
     const isOwn = site
       ? site === 'same-origin' || site === 'none'
       : origin === undefined || (URL.canParse(origin) && new URL(origin).host === host);
-    if (!isOwn) throw new Refusal('The profiler answers only its own page', 403);
+    if (!isOwn)
+      throw new Refusal(
+        'The profiler answers only its own page: open that, or call it without a browser',
+        403,
+      );
   }
 
   /** `given` is what the platform hands to a route. */
@@ -51,7 +55,10 @@ export class Access {
         if (status === undefined) throw error;
         throw new Refusal((error as Error).message, status);
       }
-      throw new Refusal('A guard has refused this request', 403);
+      throw new Refusal(
+        'A guard has refused this request: sign in, or send a token that it accepts',
+        403,
+      );
     }
   }
 

@@ -66,7 +66,10 @@ export function mount(adapter: AbstractHttpAdapter, profiler: () => Profiler): (
     use(begin);
     return () => [serve, resume].forEach(use);
   }
-  if (type !== 'fastify') throw new TandemError('The profiler runs on Express or on Fastify');
+  if (type !== 'fastify')
+    throw new TandemError(
+      `The profiler runs on Express or on Fastify, and not on ${type}: leave ProfilerModule out`,
+    );
 
   const fastify = adapter.getInstance<{ addHook(name: string, hook: FastifyHook): void }>();
   const add = (name: string, step: Step): void =>

@@ -19,6 +19,7 @@ export async function shell(address: string): Promise<Content> {
 
 export async function pageFile(name: string): Promise<Content> {
   const type = TYPES[extname(name)];
-  if (!type || !(await readdir(FOLDER)).includes(name)) throw new Refusal('No such file', 404);
+  if (!type || !(await readdir(FOLDER)).includes(name))
+    throw new Refusal('The page has no such file: reload it', 404);
   return { type, body: await readFile(join(FOLDER, name), 'utf8') };
 }

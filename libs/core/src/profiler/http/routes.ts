@@ -95,16 +95,19 @@ export class Routes {
     if (id) return views.request(this.profile(id));
     const [, of, index, action] =
       /^POST \/requests\/([^/]+)\/calls\/(\d+)\/(explain|sql)$/.exec(route) ?? [];
-    if (!action) throw new Refusal('The profiler has no such route', 404);
+    if (!action) throw new Refusal(`The profiler has no such route: start at ${this.path}`, 404);
     const call = this.profile(of!).calls[Number(index)];
-    if (!call) throw new Refusal('The request has no such call', 404);
+    if (!call) throw new Refusal('The request has no such call: count its calls from 0', 404);
     return (action === 'explain' ? explain : copyAsSql)(call, services, showValues);
   }
 
   private profile(id: string): Profile {
     const profile = this.store.find(id);
     if (profile) return profile;
-    throw new Refusal('This request is no longer kept, or went to another instance', 404);
+    throw new Refusal(
+      'This request is no longer kept, or went to another instance: send it again, straight to this one',
+      404,
+    );
   }
 
   private failure(error: unknown): Refusal {

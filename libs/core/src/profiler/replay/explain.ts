@@ -22,7 +22,9 @@ export async function explain(
 ): Promise<object> {
   const { engine, executor } = services;
   if (!call.statements) {
-    throw new Refusal('This call is no statement, or it was too large to be kept with its values');
+    throw new Refusal(
+      'This call is no statement, or it was too large to be kept with its values: explain it in a SQL console',
+    );
   }
   const shown = (text: string): string =>
     showValues ? text : withoutLiterals(scan(text, engine.engine));

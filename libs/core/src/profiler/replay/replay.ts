@@ -17,7 +17,7 @@ export async function replay<T>(
     const isServers = error instanceof DatabaseError || 'driverError' in Object(error);
     if (!isServers) throw error;
     throw new Refusal(
-      `The server answered with ${describeError(error, showValues)}. The statement runs here by itself, without the temporary tables and uncommitted work of its request.`,
+      `The server answered with ${describeError(error, showValues)}. The statement runs here by itself, without the temporary tables and uncommitted work of its request: if it needs those, try it in a SQL console.`,
     );
   }
 }
