@@ -52,6 +52,9 @@ describeEngines('A flat file', (on) => {
     ['Qty,Price,Rabatt', ['2,10,5'], '20.00', /"Rabatt" is ignored, so the total/],
     ['Qty,Price,Status', ['1,10,Shipped', '1,5,Cancelled'], '10.00', /cancelled lines/],
     ['Qty,Price,Status', ['2,10,Paid', '-1,10,Refunded'], '10.00', /subtracted/],
+    ['Qty,Price,Status', ['1,10,Refunded', '-1,10,Refunded'], '0.00', /as cancelled/],
+    ['Qty,Price,Status', ['1,-2,Refunded', '1,10,Refunded'], '0.00', /as cancelled/],
+    ['Qty,Price,Cancelled', ['1,10,"0,00"', '1,5,0001-01-01 00:00:00', '1,1,1899-12-30'], '16.00'],
     ['Qty,Price,Status', ['1,10,4'], '10.00', /--status "4=cancelled"/],
     ['Qty,Price,Status', ['1,10,4'], '0.00', /as cancelled/, { status: { 4: 'cancelled' } }],
     ['Qty,Price,Status,Ship Status', ['1,10,paid,Cancelled'], '10.00', /yet says cancelled/],
@@ -84,10 +87,32 @@ describeEngines('A flat file', (on) => {
     ['Order,Date,Item,Amount\n1.000,45366,Tea,1\n1000,45366,Tea,1', /"1.000" may be the id "1000"/],
     ['Order,Date,SKU,Amount\n1,45366,"1,234",1\n2,45366,1234,1', /SKU "1,234" may be the id/],
     ['id,externalId,status,createdOn,total,customerId,customerName\n', /export\/lines/],
+    ['Order,Date,Item,Amount\n#REF!,45366,Tea,1', /line 2: Order "#REF!" is a spreadsheet's error/],
+    ['Order,Date,Item,Amount\n1,45366,#VALUE!,1', /line 2: Item "#VALUE!" is a spreadsheet's/],
+    ['Order,Date,SKU,Amount\n1,45366,########,1', /line 2: SKU "#+" is a spreadsheet's/],
     ['', /sales.csv: is empty/],
   ])('names the cause of fault %#', (text, cause, ...[options]) =>
     expect(load(text, options)).rejects.toThrow(cause),
   );
+
+  it('takes a refund off once, where both the sale and its return say so', async () => {
+    const lines = [
+      'Tea,1,10,Refunded',
+      'Tea,-1,10,Refunded',
+      'Rice,2,5,Paid',
+      'Rice,-1,5,Refunded',
+    ];
+    const file = ['Order,Date,Item,Qty,Price,Status', ...lines.map((line) => `1,45366,${line}`)];
+    const { total, notes } = await load(file.join('\n'), { dryRun: true });
+    expect(total).toBe('5.00');
+    expect(notes.join('\n')).toMatch(/returns of cancelled lines .*\(1 row, first on line 3/);
+  });
+
+  it('warns that orders without an id are known by the name of their file', async () => {
+    const options = { map: { order_id: '' }, dryRun: true };
+    const { notes } = await load('Date,Item,Amount\n45366,Tea,1', options);
+    expect(notes.join('\n')).toMatch(/a later file of this name replaces/);
+  });
 
   it(
     'keeps both lines of one product, and is the same when imported again',

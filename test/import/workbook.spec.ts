@@ -80,7 +80,7 @@ describeEngines('A workbook', (on) => {
     ],
     [
       workbook({ S: [HEADER, [1, 45366, 'Tea', 2, { xml: 't="e"><v>#REF!</v>' }]] }),
-      /"#REF!" is not a number/,
+      /"#REF!" is a spreadsheet/,
     ],
     [workbook({ S: [HEADER, [1, 45366, 'Tea', 2, { xml: '><v>1</w>' }]] }), /is damaged/],
     [workbook({ S: SALES }).subarray(0, 600), /is damaged/],

@@ -38,7 +38,7 @@ export function summary({ files, notes, orders, total, cancelled, known }: Impor
     header === field ? field : `${header} → ${field}`;
   return [
     ...files.flatMap(({ name, rows, encoding, used, ignored }) => [
-      `${name}: ${rows} rows (${encoding})`,
+      `${name}: ${counted(rows, 'row')} (${encoding})`,
       `  columns used: ${list(Object.entries(used).map(column))}`,
       `  columns ignored: ${list(ignored)}`,
     ]),

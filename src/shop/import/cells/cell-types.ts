@@ -125,11 +125,14 @@ export const moment: CellType<Date> = {
   },
 };
 
+/** The dates that stand for none in .NET, spreadsheets, SQL Server and Unix. */
+const NEVER = /^((0001|1900|1970)-01-01|1899-12-3[01]|0?1\D0?1\D(0001|1900|1970))/;
+
 /** A yes or a no, or the time at which it came to be so. */
 export const flag: CellType<boolean> = {
   absent: NO_CODE,
   convert(cell) {
-    if (/^(no?|f|false|0(\.0+)?|0000-00-00.*|not .+)$/i.test(cell)) return false;
+    if (/^(no?|f|false|not .+|[^1-9]*0[^1-9]*)$/i.test(cell) || NEVER.test(cell)) return false;
     if (/^(y|yes|t|true|x|cancell?ed)$|\d/i.test(cell)) return true;
     throw new CellFault('is neither yes, no nor a date');
   },

@@ -11,6 +11,8 @@ import type { Notes } from '../notes';
 import { dataRecords, watchIgnored } from './data-records';
 
 const BLANK = new Set(['', 'NULL', 'null', '\\N']);
+/** `#N/A` is a blank. A row of `#` is how a column that is too narrow is saved as shown. */
+const SHEET_ERROR = /^#((REF|VALUE|DIV\/0|NULL|NUM|SPILL|CALC)!|NAME\?|#{3,})$/;
 const MAX_KNOWN = 20_000;
 
 interface Column {
@@ -92,6 +94,7 @@ export class RowReader {
     if (text === UNCALCULATED) {
       throw new CellFault('is a formula without its result; open the workbook and save it');
     }
+    if (SHEET_ERROR.test(text)) throw new CellFault("is a spreadsheet's error; correct it there");
     const { encoding } = this.source.table;
     const { name, misread, guessed } = encoding;
     if (!misread || !/[^ -~]/.test(text)) return;

@@ -84,6 +84,9 @@ export class RowSplitter {
     this.repeats?.finish(notes);
     this.currencies.finish(notes);
     if (!source.hasLines) return;
+    if (!source.has('order_id')) {
+      notes.say('each row is an order, known by its line: a later file of this name replaces them');
+    }
     if (!source.has('quantity'))
       notes.say(`each line counts as one; ${mapFlag('quantity')} says otherwise`);
     if (source.has('category_name') && !source.has('product_id') && !source.has('product_name')) {

@@ -28,7 +28,8 @@ export class Statuses {
     const undoesItself =
       meaning === 'refunded' &&
       ((row.quantity ?? 0) < 0 || figures.some((one) => one?.value.lt(0)));
-    if (undoesItself) return 'paid';
+    // Such a row says nothing of its order: that stands, unless its other rows are refunded too.
+    if (undoesItself) return undefined;
     if (note) this.notes.count(note, row.line);
     return meaning === 'refunded' ? 'cancelled' : meaning;
   }

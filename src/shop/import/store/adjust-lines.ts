@@ -36,15 +36,24 @@ export async function leaveOwnOrders(staging: Staging, { notes }: StagedFile): P
   notes.counted(text, 'order', found);
 }
 
-/** A cancelled line of an order that stands sells nothing. */
+/** A cancelled line of an order that stands sells nothing, so its return takes nothing off. */
 export async function voidCancelledLines(staging: Staging, { notes }: StagedFile): Promise<void> {
-  const voided = sql`
-    cancelled = 1 and quantity > 0 and not exists (
+  const voidAll = async (what: string, condition: Sql): Promise<void> => {
+    const voided = sql`${condition} and not exists (
       select 1 from ${staged('orders')} s
       where s.external_id = import_lines.order_id and s.status = 'cancelled')`;
-  const found = await staging.count(sql`select line from import_lines where ${voided}`);
-  await staging.run(sql`update import_lines set quantity = 0, amount = 0 where ${voided}`);
-  notes.counted('cancelled lines of orders that stand are stored as 0', 'row', found);
+    const found = await staging.count(sql`select line from import_lines where ${voided}`);
+    await staging.run(sql`update import_lines set quantity = 0, amount = 0 where ${voided}`);
+    notes.counted(`${what} are stored as 0`, 'row', found);
+  };
+  await voidAll(
+    'returns of cancelled lines',
+    sql`quantity < 0 and exists (
+      select 1 from (select order_id, product_id from import_lines where quantity > 0
+                     group by order_id, product_id having min(cancelled) = 1) c
+      where c.order_id = import_lines.order_id and c.product_id = import_lines.product_id)`,
+  );
+  await voidAll('cancelled lines of orders that stand', sql`cancelled = 1 and quantity > 0`);
 }
 
 export async function checkTotals(staging: Staging, { source }: StagedFile): Promise<void> {
