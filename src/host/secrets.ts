@@ -20,7 +20,10 @@ export function keptSecret(dataDir: string, name: string): string {
     }
   }
   const secret = readFileSync(path, 'utf8').trim();
-  if (!secret) throw new Error(`${path} is empty`);
+  if (!secret)
+    throw new Error(
+      `${path} is empty: restore it from a backup, or delete it to have a new one made`,
+    );
   return secret;
 }
 
