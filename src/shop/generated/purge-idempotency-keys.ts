@@ -1,4 +1,4 @@
-// Written by `tandem generate queries` (c0991ac5d3a4). Once edited, it is left alone.
+// Written by `tandem generate queries` (02b55b517478). Once edited, it is left alone.
 // From orders/purge-idempotency-keys.sql (b9b83a90491a).
 import { sql, type Sql, type SqlService, type StatementOptions } from '@nestjs-tandem/core';
 
@@ -20,7 +20,7 @@ where key_hash in (select key_hash from idempotency_keys
 export function purgeIdempotencyKeys(
   db: SqlService,
   params: PurgeIdempotencyKeysParams,
-  options?: StatementOptions,
+  options?: Omit<StatementOptions, 'cache'>,
 ): Promise<number> {
   return db.execute(purgeIdempotencyKeysSql(params), { name: 'purgeIdempotencyKeys', ...options });
 }

@@ -1,4 +1,4 @@
-// Written by `tandem generate queries` (c3120d0de84b). Once edited, it is left alone.
+// Written by `tandem generate queries` (5d6d6fb90321). Once edited, it is left alone.
 // From orders/store-idempotency-key.sql (9507db41ccf3).
 import { sql, type Sql, type SqlService, type StatementOptions } from '@nestjs-tandem/core';
 
@@ -24,7 +24,7 @@ values (:keyHash, :requestHash, :response, :createdOn)`, values);
 export function storeIdempotencyKey(
   db: SqlService,
   params: StoreIdempotencyKeyParams,
-  options?: StatementOptions,
+  options?: Omit<StatementOptions, 'cache'>,
 ): Promise<number> {
   return db.execute(storeIdempotencyKeySql(params), { name: 'storeIdempotencyKey', ...options });
 }

@@ -42,7 +42,7 @@ export interface MappingOptions<Row = unknown> {
   readonly standardMapping?: boolean;
 }
 
-/** How a statement is limited, named and routed. */
+/** How a statement is limited, named, routed and cached. */
 export interface StatementOptions {
   /** Stops the statement on the server. */
   readonly signal?: AbortSignal;
@@ -54,6 +54,14 @@ export interface StatementOptions {
   readonly name?: string;
   /** Reads from a replica, if there is one, except in a transaction or to fill the cache. */
   readonly replica?: boolean;
+  /**
+   * Keeps the result, by text, values, tenant and session settings, until a table that it read is written. Needs the
+   * module's `cache: { trackWrites: true }`.
+   *
+   * @example
+   * await db.all(sql`select id, name from categories`, { cache: { ttlMs: 60_000 } });
+   */
+  readonly cache?: QueryCacheOptions;
 }
 
 /** How a query's result is cached. */
@@ -67,16 +75,7 @@ export interface QueryCacheOptions {
 }
 
 /** The options of a `SqlService` read. */
-export interface QueryOptions<Row = unknown> extends MappingOptions<Row>, StatementOptions {
-  /**
-   * Keeps the result, by text, values, tenant and session settings, until a table that it read is written. Needs the
-   * module's `cache: { trackWrites: true }`.
-   *
-   * @example
-   * await db.all(sql`select id, name from categories`, { cache: { ttlMs: 60_000 } });
-   */
-  readonly cache?: QueryCacheOptions;
-}
+export interface QueryOptions<Row = unknown> extends MappingOptions<Row>, StatementOptions {}
 
 /** The options of `SqlService.page`. */
 export interface PageOptions<Row = unknown> extends QueryOptions<Row> {

@@ -128,6 +128,18 @@ describeEngines('The SQL that people already have', (on) => {
     }
   });
 
+  it('keeps a result for the time that the call gives', async () => {
+    const { db, url } = library;
+    const cached = () => queries.getTeam(db, { id: 2 }, { cache: { ttlMs: 60_000 } });
+    await cached();
+    await runStatements(url, ["update teams set motto = 'stop' where id = 2"]);
+    expect([await cached(), await queries.getTeam(db, { id: 2 })]).toMatchObject([
+      { motto: 'go' },
+      { motto: 'stop' },
+    ]);
+    await db.execute(sql`update teams set motto = 'go' where id = 2`);
+  });
+
   it('reads past comments, USE and GO, and pages what ends in a comment or an order', async () => {
     const { db } = library;
     expect([await queries.licensed(db), await queries.studio(db)]).toEqual([

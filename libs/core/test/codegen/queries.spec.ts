@@ -267,7 +267,7 @@ describeEngines('Typed queries', (on) => {
     const out = join(folder, 'out');
     writeFileSync(
       join(out, 'use.ts'),
-      `import { teamByCode } from './index.js';
+      `import { addPet, rename, teamByCode } from './index.js';
        export async function use(db: never) {
          const team = await teamByCode(db);
          // @ts-expect-error It may be null.
@@ -276,6 +276,11 @@ describeEngines('Typed queries', (on) => {
          team?.motto;
          // @ts-expect-error It takes text.
          await teamByCode(db, { code: 1 });
+         await teamByCode(db, {}, { cache: { ttlMs: 1 } });
+         ${on.pick({ postgres: '// @ts-expect-error It writes.', sqlserver: '' })}
+         await addPet(db, { id: 1, name: 'A' }, { cache: { ttlMs: 1 } });
+         // @ts-expect-error It gives no rows to keep.
+         await rename(db, { id: 1, motto: null }, { cache: { ttlMs: 1 } });
          return team?.people[0]?.name satisfies string | undefined;
        }`,
     );

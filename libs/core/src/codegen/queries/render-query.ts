@@ -22,7 +22,7 @@ export function renderQuery(
   texts: Readonly<Record<Engine, string>>,
   library: string,
 ): string {
-  const { header, returns, parameters, fields } = query;
+  const { header, returns, writes, parameters, fields } = query;
   const Name = name.replace(/^./, (first) => first.toUpperCase());
   const row = returns === 'scalar' ? valueType(fields[0] as ValueField) : `${Name}Row`;
   const result = header.page
@@ -60,7 +60,9 @@ export function renderQuery(
     ...(header.cache ? [`cache: { ttlMs: ${header.cache.ttlMs} }`] : []),
     '...options',
   ];
-  const optionsType = `StatementOptions${header.page ? ' & { limit?: number; cursor?: string | null }' : ''}`;
+  const isRead = !writes && returns !== 'affected';
+  const own = isRead ? 'StatementOptions' : "Omit<StatementOptions, 'cache'>";
+  const optionsType = own + (header.page ? ' & { limit?: number; cursor?: string | null }' : '');
   const method = `${header.page ? 'page' : METHODS[returns]}${returns === 'affected' ? '' : `<${row}>`}`;
   const imports = [
     ...(header.page ? ['type Page'] : []),
