@@ -1,4 +1,26 @@
+import type { CatalogValue } from '../contract/catalog';
+import type { ColumnType } from '../values/column-type';
+
 const WIDTH = 100;
+
+type Kind = ColumnType | CatalogValue['kind'];
+
+const TYPES: Partial<Record<Kind, string>> = {
+  integer: 'number',
+  float: 'number',
+  boolean: 'boolean',
+  timestamp: 'Date',
+  binary: 'Buffer',
+  json: 'unknown',
+  other: 'unknown',
+  unknown: 'unknown',
+};
+
+/** The TypeScript type that the value rules give a kind of column. */
+export const scalarType = (kind: Kind): string => TYPES[kind] ?? 'string';
+
+export const orNull = (type: string, nullable: boolean): string =>
+  nullable && type !== 'unknown' ? `${type} | null` : type;
 
 export function literal(text: string): string {
   const quoted = JSON.stringify(text);

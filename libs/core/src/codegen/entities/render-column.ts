@@ -1,25 +1,11 @@
-import type { CatalogValue } from '../../contract/catalog';
-import { docComment, literal, object } from '../source-text';
+import { docComment, literal, object, orNull, scalarType } from '../source-text';
 import type { EntityModel, Property } from './model';
 import { renderRules } from './render-rules';
 import type { Source } from './source';
 
-const TYPESCRIPT: Partial<Record<CatalogValue['kind'], string>> = {
-  integer: 'number',
-  float: 'number',
-  boolean: 'boolean',
-  timestamp: 'Date',
-  binary: 'Buffer',
-  json: 'unknown',
-  unknown: 'unknown',
-};
-
 function typeOf({ column, enum: labels }: Property, source: Source): string {
-  const element = labels
-    ? source.use(labels.name, './enums')
-    : (TYPESCRIPT[column.type.value.kind] ?? 'string');
-  const type = column.type.array ? `${element}[]` : element;
-  return column.nullable && type !== 'unknown' ? `${type} | null` : type;
+  const element = labels ? source.use(labels.name, './enums') : scalarType(column.type.value.kind);
+  return orNull(column.type.array ? `${element}[]` : element, column.nullable);
 }
 
 function columnDecorator(property: Property, source: Source): string {

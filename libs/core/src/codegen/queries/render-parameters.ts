@@ -1,7 +1,7 @@
 import type { ValueType } from '../../contract/describer';
 import type { ParameterModel } from '../../query-files/model';
-import { literal } from '../source-text';
-import { arrayOf, orNull, typeOf } from './render-types';
+import { literal, orNull } from '../source-text';
+import { arrayOf, typeOf } from './render-types';
 
 /** What a caller may pass, which is more than what is read. */
 function inputType(type: ValueType): string {

@@ -1,28 +1,15 @@
 import type { ValueType } from '../../contract/describer';
 import type { Field, ValueField } from '../../query-files/model';
-import type { ColumnType } from '../../values/column-type';
-import { literal } from '../source-text';
-
-const TYPES: Partial<Record<ColumnType, string>> = {
-  integer: 'number',
-  float: 'number',
-  boolean: 'boolean',
-  timestamp: 'Date',
-  binary: 'Buffer',
-  json: 'unknown',
-  other: 'unknown',
-};
+import { literal, orNull, scalarType } from '../source-text';
 
 export const arrayOf = (type: string): string =>
   /^\w+(\[\])*$/.test(type) ? `${type}[]` : `(${type})[]`;
-export const orNull = (type: string, nullable: boolean): string =>
-  nullable && type !== 'unknown' ? `${type} | null` : type;
 export const property = (name: string): string =>
   /^[A-Za-z_$][\w$]*$/.test(name) ? name : literal(name);
 
 export function typeOf({ kind, values, element, holdsNull = false }: ValueType): string {
   if (element) return arrayOf(orNull(typeOf(element), holdsNull));
-  return values?.length ? values.map(literal).join(' | ') : (TYPES[kind] ?? 'string');
+  return values?.length ? values.map(literal).join(' | ') : scalarType(kind);
 }
 
 export const valueType = ({ override, type, nullable }: ValueField): string =>
