@@ -45,7 +45,10 @@ function applyRows(header: Header, rest: string, at: number): unknown {
   return header.parameters.set(name, { at, optional: false, columns, expands });
 }
 
-/** Notes the tag in the header. Falsy if it is unknown, or not written as `USAGE` says. */
+/**
+ * Notes the tag in the header, beside what earlier lines said of the same parameter or column.
+ * Falsy if it is unknown, or not written as `USAGE` says.
+ */
 export function applyTag(header: Header, tag: string, rest: string, at: number): unknown {
   const items = rest.split(',').map((item) => item.trim());
   switch (tag) {
@@ -57,8 +60,10 @@ export function applyTag(header: Header, tag: string, rest: string, at: number):
       const [, count, unit] = /^([1-9]\d{0,9}) ?(ms|s|m|h|d)$/.exec(rest) ?? [];
       return unit && (header.cache = { at, ttlMs: Number(count) * UNITS[unit]! });
     }
-    case 'keys':
-      return rest && (header.keys = { at, columns: items.map(unquote) });
+    case 'keys': {
+      const columns = [...(header.keys?.columns ?? []), ...items.map(unquote)];
+      return rest && (header.keys = { at, columns });
+    }
     case 'page': {
       const order = items.map((item) => /^("[^"]+"|\S+)(?: (asc|desc))?$/.exec(item));
       const entries = order.map((one) => [unquote(one?.[1] ?? ''), one?.[2] ?? 'asc'] as const);
@@ -69,20 +74,22 @@ export function applyTag(header: Header, tag: string, rest: string, at: number):
     }
     case 'param': {
       const [, name, mark, type, min, max, fallback] = PARAM.exec(rest) ?? [];
-      const range = min === undefined ? undefined : ([Number(min), Number(max)] as const);
-      const note = {
+      if (!name) return applyRows(header, rest, at);
+      const earlier = header.parameters.get(name);
+      return header.parameters.set(name, {
         at,
-        type,
-        optional: Boolean(mark),
-        range,
-        fallback: fallback && unquote(fallback),
-      };
-      return name ? header.parameters.set(name, note) : applyRows(header, rest, at);
+        type: type ?? earlier?.type,
+        optional: Boolean(mark ?? earlier?.optional),
+        range: min === undefined ? earlier?.range : [Number(min), Number(max)],
+        fallback: fallback === undefined ? earlier?.fallback : unquote(fallback),
+      });
     }
     case 'column': {
       const [, name, nulls, type] = COLUMN.exec(rest) ?? [];
-      const nullable = nulls === undefined ? undefined : nulls === 'nullable';
-      return name && (nulls ?? type) && header.columns.set(unquote(name), { at, nullable, type });
+      if (!name || !(nulls ?? type)) return false;
+      const earlier = header.columns.get(unquote(name));
+      const nullable = nulls === undefined ? earlier?.nullable : nulls === 'nullable';
+      return header.columns.set(unquote(name), { at, nullable, type: type ?? earlier?.type });
     }
   }
 }

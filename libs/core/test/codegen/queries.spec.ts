@@ -127,6 +127,11 @@ describeEngines('Typed queries', (on) => {
     ],
     ['/* @name A */ select motto as "motto!", id as "id?" from teams', 'motto? id?'],
     ['-- @column motto not null\n-- @column id nullable\nselect id, motto from teams', 'id? motto'],
+    ['-- @column id nullable\n-- @column id as 1 | 2\nselect id from teams', 'id?'],
+    [
+      '-- @keys code\n-- @keys people[].name\nselect t.code, p.name as "people[].name" from teams t, people p',
+      'code people[name]',
+    ],
   ])('knows what can be NULL in %s', async (text, expected) =>
     expect(shape((await read(text)).fields)).toBe(expected),
   );
@@ -214,6 +219,12 @@ describeEngines('Typed queries', (on) => {
   ])('names the line and cause in %j', (text, message) =>
     expect(read(text)).rejects.toThrow(message),
   );
+
+  it('adds up what several lines say of one parameter', async () => {
+    const header = '-- @param n 1..5\n-- @param n integer = 2\n';
+    const { parameters } = await read(`${header}select id from pets where id = :n`);
+    expect(parameters).toMatchObject([{ range: [1, 5], fallback: 2 }]);
+  });
 
   it('declares on SQL Server what would otherwise be rounded or converted', async () => {
     const { parameters } = await read(
