@@ -13,3 +13,17 @@ describe('The outline of T-SQL that needs a full-text index or a temporal table'
     expect(outlineOf(text, 'sqlserver').parameters.get('a')?.meets[0]).toBe(type),
   );
 });
+
+describe('The outline of T-SQL', () => {
+  it.each([
+    ["motto 'Motto'", true],
+    ["motto N'Motto'", true],
+    ["motto as N'Motto'", true],
+    ["count(*) 'Motto'", false],
+    ["'a' 'Motto'", false],
+  ])('takes the string in %s for an alias', (item, nullable) =>
+    expect(outlineOf(`select ${item} from teams`, 'sqlserver').columns).toMatchObject([
+      { name: 'Motto', value: { nullable } },
+    ]),
+  );
+});

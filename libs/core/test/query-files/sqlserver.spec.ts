@@ -47,6 +47,10 @@ describeEngine(sqlserver, 'Reading a query', (on) => {
     expect(shape((await read(text)).fields)).toBe('id title due?');
   });
 
+  it('takes a string after a column for its alias', async () => {
+    expect(shape((await read("select due 'day', id 'no' from notes")).fields)).toBe('day? no');
+  });
+
   it('knows that FOR JSON gives a document', async () => {
     const { fields } = await read('-- @returns scalar\nselect id from notes for json path');
     expect(fields).toMatchObject([{ type: { kind: 'json' } }]);

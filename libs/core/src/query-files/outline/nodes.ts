@@ -43,7 +43,7 @@ export function toNodes(tokens: readonly Token[]): Node[] {
       siblings.push(open.at(-1)!);
     } else if (last && continues(last, node)) {
       const whole = last.text + text;
-      siblings.splice(-1, 1, { ...node, text: whole, key: key && whole, start: last.start });
+      siblings.splice(-1, 1, { ...node, text: whole, key: whole, start: last.start });
     } else {
       siblings.push(node);
     }
@@ -53,7 +53,6 @@ export function toNodes(tokens: readonly Token[]): Node[] {
 
 function continues(last: Node, next: Node): boolean {
   if (last.end !== next.start) return false;
-  if (next.kind === 'string') return last.key === 'n' || last.key === 'e';
   if (last.key === '::' || next.key === '::') return false;
   // A sign ends an operator only as in `#-` and `-|-`.
   const isSign = /^[-+]$/.test(next.key) && !/[~!@#%^&|?]/.test(last.key);
@@ -92,7 +91,8 @@ export function nameLength(nodes: Nodes): number {
 export function unquote({ kind, text }: Node): string {
   if (kind === 'word') return text;
   const closer = text.at(-1)!;
-  return text.slice(1, -1).replaceAll(closer + closer, closer);
+  // T-SQL takes N'name' for an alias.
+  return text.slice(/^n/i.test(text) ? 2 : 1, -1).replaceAll(closer + closer, closer);
 }
 
 export const textOf = (nodes: Nodes): string =>

@@ -69,11 +69,12 @@ function separateAlias(item: Nodes, scope: Scope): [expression: Nodes, alias?: N
   const before = item.at(-2);
   if (!before || nameLength(item) === item.length) return [item];
   if (before.key === 'as') return [item.slice(0, -2), last];
-  if (scope.context.engine === 'sqlserver' && item[1]!.key === '=' && item[0]!.kind !== 'group') {
+  const isTsql = scope.context.engine === 'sqlserver';
+  if (isTsql && item[1]!.key === '=' && item[0]!.kind !== 'group') {
     return [item.slice(2), item[0]];
   }
   const isAlias =
-    isName(last) &&
+    (isName(last) || (isTsql && last.kind === 'string')) &&
     !ENDING.includes(last.key) &&
     before.kind !== 'symbol' &&
     !CONTINUING.includes(before.key) &&
