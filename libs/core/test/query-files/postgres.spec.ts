@@ -52,6 +52,11 @@ describeEngine(postgres, 'Reading a query', (on) => {
       'select tags, grid, array_agg(array[x, id]) as pairs from b group by id',
       'tags<?> grid?<<?>> pairs<<>>',
     ],
+    [
+      "select array['a'] || case when n = 1 then 'b' end as t, array['a'] || null::text as u, array['a'] || 'b'::text as v from a",
+      't?<?> u?<?> v<>',
+    ],
+    ['select grid[1:1] as g from b', 'g?<<?>>'],
     ['select * from joined', 'id x? total'],
     [
       'select * from a right join (select id, x from b) b using (id)',

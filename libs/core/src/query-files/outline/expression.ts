@@ -5,6 +5,7 @@ import { cast, scalar } from './operations';
 import type { Scope } from './scope';
 import {
   arrayOf,
+  canBeNull,
   type Fact,
   flatten,
   fromAll,
@@ -47,6 +48,9 @@ export function evaluate(nodes: Nodes, scope: Scope): Value {
   const [first, second] = nodes;
   if (nodes.length === 1 && first!.kind !== 'quoted') return evaluateOne(first!, scope);
   if (nodes.length > 0 && nameLength(nodes) === nodes.length) return scope.resolve(nodes);
+  // A slice has the dimensions of its array.
+  if (nodes.some(({ key, children }) => key === '[' && has(children, ':')))
+    return { ...UNKNOWN, rank: part(nodes.slice(0, indexOf(nodes, '['))).rank };
   if (first?.kind !== 'word') return UNKNOWN;
   if (first.key === 'pg_catalog' && nodes[3]?.key === '(') {
     return part([{ ...nodes[2]!, key: nodes[2]!.text.toLowerCase() }, ...nodes.slice(3)]);
@@ -64,7 +68,8 @@ function operate(operators: string[], operands: Value[]): Value {
     const value = operators.includes('||') ? fromAll(operands) : strict(operands);
     const { type, rank } = typeAmong(operands);
     const json = operands.find((operand) => operand.type?.startsWith('json'));
-    const dense = operands.every((operand) => operand.dense);
+    // A NULL that is no array becomes a member.
+    const dense = operands.every((one) => one.dense && (one.rank || !canBeNull(one)));
     const nullable = value.nullable || type === 'path';
     return { ...value, nullable, type: json?.type ?? type, rank, dense };
   }
