@@ -44,7 +44,7 @@ export function readConfig(given: string | undefined): Config {
   try {
     json = JSON.parse(readFileSync(path, 'utf8').replace(/^\uFEFF/, ''));
   } catch (error) {
-    refuse((error as Error).message);
+    refuse(`${(error as Error).message}. Make it a file of valid JSON`);
   }
   if (!isObject(json)) return refuse('write an object with "queries" or "entities"');
   const unknown = Object.keys(json).find((key) => !Object.hasOwn(KEYS, key) && key !== '$schema');

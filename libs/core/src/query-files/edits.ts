@@ -9,6 +9,7 @@ export interface Edit {
 
 export const endOf = ({ start, text }: Token): number => start + text.length;
 
+/** Any token that the server reads, be it a name, a constant or a symbol. */
 export const isWord = ({ kind }: Token): boolean => kind !== 'space' && kind !== 'comment';
 
 /** Keeps each line where it is, so that a later fault is still reported on the author's line. */

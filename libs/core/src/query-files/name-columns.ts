@@ -8,7 +8,9 @@ import { UNKNOWN } from './outline/value';
 import { type QueryFile, QueryFileError } from './query-file';
 
 const quote = (name: string): string => `"${name.replaceAll('"', '""')}"`;
-const pathOf = (name: string): string => propertyPath(name, camelCase);
+
+/** The property that generated code gives a column, such as `lines[].unitPrice`. */
+export const pathOf = (name: string): string => propertyPath(name, camelCase);
 
 /** The outline's columns, one for each that the server names; undefined if they do not agree. */
 export function align(all: readonly Column[], names: readonly string[]): Column[][] | undefined {

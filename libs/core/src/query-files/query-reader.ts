@@ -32,7 +32,8 @@ export class QueryReader {
     const tokens = scan(statement.file.text, describer.engine);
     const uses = [...new Set(tokens.filter(isUse).map(({ text }) => text.slice(1)))];
     const writes = isWrite(tokens);
-    if (header.cache && writes) fail(header.cache.at, '@cache needs a statement that only reads');
+    if (header.cache && writes)
+      fail(header.cache.at, '@cache needs a statement that only reads: remove the tag');
 
     const outline = await outliner.outline(statement.file.text, { rows: rowsIn(header) });
     const models: ParameterModel[] = [];
@@ -79,10 +80,14 @@ export class QueryReader {
           'the statement gives columns, but this server cannot describe them: run it with SqlService instead',
         );
       if (returns !== 'affected')
-        refuse(`@returns ${returns} needs a statement that gives columns`);
+        refuse(
+          `@returns ${returns} needs a statement that gives columns: select or return some, or remove the tag`,
+        );
     }
-    if (header.page && returns !== 'many') fail(header.page.at, '@page needs @returns many');
-    if (header.cache && returns === 'affected') fail(header.cache.at, '@cache needs rows to keep');
+    if (header.page && returns !== 'many')
+      fail(header.page.at, '@page needs @returns many: remove one of the two tags');
+    if (header.cache && returns === 'affected')
+      fail(header.cache.at, '@cache needs rows to keep: select some, or remove the tag');
     if (needsNames(statement)) refuseStars(file, typed);
 
     const cast = ({ text }: Token): string =>
@@ -126,6 +131,7 @@ export class QueryReader {
 const needsNames = ({ header: { returns } }: Statement): boolean =>
   returns !== 'affected' && returns !== 'scalar';
 
+/** A locking read counts, as in `for update`. */
 const isWrite = (tokens: readonly Token[]): boolean =>
   tokens
     .filter(isWord)

@@ -1,10 +1,8 @@
 import type { StatementDescription } from '../contract/describer';
 import { MappingError } from '../errors/tandem.errors';
-import { propertyPath } from '../sql/mapping/shape';
-import { camelCase } from '../values/naming';
 import type { ColumnNote } from './header';
 import type { QueryModel } from './model';
-import { align } from './name-columns';
+import { align, pathOf } from './name-columns';
 import type { Outline } from './outline/outline';
 import { DOCUMENT } from './outline/select';
 import { UNKNOWN } from './outline/value';
@@ -12,8 +10,6 @@ import { QueryFileError } from './query-file';
 import type { Fail } from './read-parameters';
 import { type ResultColumn, resultFields } from './result-fields';
 import type { Statement } from './statement';
-
-const pathOf = (alias: string): string => propertyPath(alias, camelCase);
 
 /** The result's properties. `fail` reports a fault in the header. */
 export function readFields(
@@ -37,16 +33,15 @@ export function readFields(
     return { name, value, type: value.type === DOCUMENT.type ? { kind: 'json' } : type };
   });
 
+  const missing = (alias: string, at: number): never =>
+    fail(at, `the result has no column ${alias}: select it, or correct the tag`);
   const indexOf = (alias: string, at: number): number => {
     const index = all.findIndex(({ name }) => pathOf(name) === pathOf(alias));
-    return index >= 0
-      ? index
-      : fail(at, `the result has no column ${alias}: select it, or correct the tag`);
+    return index >= 0 ? index : missing(alias, at);
   };
   const { keys, page, returns } = header;
   for (const alias of Object.keys(page?.orderBy ?? {})) {
-    if (!described.some(({ name }) => name === alias))
-      fail(page!.at, `the result has no column ${alias}: select it, or correct the tag`);
+    if (!described.some(({ name }) => name === alias)) missing(alias, page!.at);
   }
   for (const [alias, note] of header.columns) {
     if (!all.some(({ name }) => pathOf(name).startsWith(`${pathOf(alias)}.`)))

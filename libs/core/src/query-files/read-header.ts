@@ -65,7 +65,9 @@ function readLine(header: Header, { text, at, inBlock }: CommentLine, file: Quer
   if (Object.hasOwn(USAGE, tag)) return refuse(`write ${USAGE[tag]}`);
   const known = Object.keys(USAGE);
   if (!known.some((name) => isSlip(tag.toLowerCase(), name))) return true;
-  return refuse(`@${tag} is none of ${known.map((name) => `@${name}`).join(', ')}`);
+  return refuse(
+    `@${tag} is none of ${known.map((name) => `@${name}`).join(', ')}: correct its spelling`,
+  );
 }
 
 /** Whether the words differ by at most one letter, or by two that are swapped. */

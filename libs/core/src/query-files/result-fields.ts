@@ -4,13 +4,12 @@ import {
   arraysOf,
   identityOf,
   ownColumns,
-  propertyPath,
   type Shape,
   shapeOf,
 } from '../sql/mapping/shape';
-import { camelCase } from '../values/naming';
 import type { ColumnNote } from './header';
 import type { Field } from './model';
+import { pathOf } from './name-columns';
 import { canBeNull, common, type Fact, given, type Value } from './outline/value';
 
 export interface ResultColumn {
@@ -34,7 +33,7 @@ export function resultFields(
   keys: readonly number[],
   noteOf: (path: string) => ColumnNote | undefined,
 ): Field[] {
-  const root = shapeOf(columns.map(({ name }) => propertyPath(name, camelCase)));
+  const root = shapeOf(columns.map(({ name }) => pathOf(name)));
   const gathers = arraysOf(root).length > 0;
 
   /** `found` are what holds wherever this object is present. */

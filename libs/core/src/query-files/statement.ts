@@ -59,7 +59,7 @@ function pageable(file: QueryFile, text: string, engine: Engine, at: number): st
     throw new QueryFileError(file, at, `@page reads the statement as a subquery, ${cause}`);
   };
   if (has(nodes, ';') || has(nodes.slice(0, 1), 'insert', 'update', 'delete', 'merge', 'exec')) {
-    refuse('so it must be one SELECT');
+    refuse('so it must be one SELECT: rewrite it, or remove the tag');
   }
   if (engine === 'sqlserver' && has(nodes.slice(0, 1), 'with')) {
     refuse('where SQL Server takes no WITH: write subqueries');

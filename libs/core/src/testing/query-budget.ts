@@ -65,7 +65,9 @@ export async function withQueryBudget<T>(
   if (total <= max) return result;
   const list = [...sent].map(([entry, count]) => `\n  ${count} × ${entry}`).join('');
   const were = total === 1 ? 'statement was' : 'statements were';
-  throw new QueryBudgetError(`${total} ${were} sent, and the budget is ${max}:${list}`);
+  throw new QueryBudgetError(
+    `${total} ${were} sent, and the budget is ${max}. Join or batch them, or raise it:${list}`,
+  );
 }
 
 /** The columns of an entity's read would crowd out its table and its conditions. */
