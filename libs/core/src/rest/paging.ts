@@ -12,7 +12,11 @@ export function parseLimit(limit: unknown = `${DEFAULT_LIMIT}`): number {
 /** A filter that was ignored would pass for one that matched every row. */
 export function refuseUnknown(query: object, known: readonly string[]): void {
   const unknown = Object.keys(query).find((name) => !known.includes(name));
-  if (unknown !== undefined) throw invalid(unknown, 'is not a parameter of this list');
+  if (unknown !== undefined)
+    throw invalid(
+      unknown,
+      `is not a parameter of this list, which takes ${known.join(', ') || 'none'}`,
+    );
 }
 
 export const pageQuery = (): MethodDecorator[] => [

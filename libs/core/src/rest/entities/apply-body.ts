@@ -51,7 +51,7 @@ export async function buildEntity(resource: Resource, input: Input): Promise<obj
     } else if (field.creatable) {
       assign(field, entity, decodeField(field, input.get(field)));
     } else {
-      throw invalid(field.path, 'is read-only');
+      throw invalid(field.path, 'is read-only: leave it out');
     }
   }
   await checkRules(

@@ -7,7 +7,7 @@ import {
   UniqueViolationError,
 } from '../../errors/database.errors';
 import { VersionConflictError } from '../../errors/tandem.errors';
-import { refusal, stale } from '../refusals';
+import { alreadyExists, brokenReference, refusal, stale } from '../refusals';
 import type { Resource } from './resource';
 
 const plain = (name: string): string => name.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
@@ -29,19 +29,15 @@ export function toRefusal(
   { deleting, conditional }: { deleting: boolean; conditional: boolean },
 ): unknown {
   if (error instanceof VersionConflictError) {
-    return conditional ? stale() : refusal(409, 'version_conflict', 'Another write came first');
+    return conditional
+      ? stale()
+      : refusal(409, 'version_conflict', 'Another write came first: try again');
   }
-  if (error instanceof UniqueViolationError) {
-    const field = fieldOf(resource, error);
-    return refusal(409, 'already_exists', `Another row has this ${field ?? 'key'}`, field);
-  }
+  if (error instanceof UniqueViolationError) return alreadyExists(fieldOf(resource, error));
   if (error instanceof ForeignKeyViolationError) {
-    if (deleting) return refusal(409, 'in_use', 'Other rows refer to this one');
-    const field = fieldOf(resource, error);
-    const message = field
-      ? `${field} refers to a row that does not exist`
-      : 'The change would leave a reference to a row that does not exist';
-    return refusal(409, 'broken_reference', message, field);
+    return deleting
+      ? refusal(409, 'in_use', 'Other rows refer to this one: change or delete them first')
+      : brokenReference(fieldOf(resource, error));
   }
   if (
     error instanceof CheckViolationError ||

@@ -1,5 +1,5 @@
 import { MoreThan, Raw } from 'typeorm';
-import { invalid, refusal } from '../refusals';
+import { invalid, invalidCursor } from '../refusals';
 import { encode } from './codecs';
 import { FineTime, fineValue } from './fine-time';
 import { nest, type Row } from './representation';
@@ -48,7 +48,7 @@ export function keyFromCursor({ name, key }: Resource, cursor: unknown): Key {
   const [owner, ...json] = Array.isArray(parts) ? (parts as unknown[]) : [];
   const values = json.map((part, i) => (part === null ? undefined : key[i]?.codec.decode(part)));
   if (owner === name && values.length === key.length && !values.includes(undefined)) return values;
-  throw refusal(400, 'invalid_cursor', 'cursor must be a nextCursor of this list', 'cursor');
+  throw invalidCursor();
 }
 
 /** A condition on the key's part at this place. */

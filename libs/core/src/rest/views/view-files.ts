@@ -59,7 +59,7 @@ export async function describeViews(
       );
     }
     if (!/^[\w/-]+$/.test(name) || found.findIndex((view) => view.name === name) < at) {
-      refuse('a view needs a name of its own, in letters, digits, "-" and "_"');
+      refuse('a view needs a name of its own, in letters, digits, "-" and "_": rename it');
     }
     const model = await reader.read(file);
     if (model.header.cache && cache.lacksTracking) refuse(untracked('this view').message);

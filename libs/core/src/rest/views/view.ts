@@ -7,7 +7,7 @@ import { sql } from '../../sql-text/sql';
 import type { Page } from '../../sql/query-options';
 import type { SqlService } from '../../sql/sql.service';
 import { parseLimit, refuseUnknown } from '../paging';
-import { invalid, refusal } from '../refusals';
+import { invalid, invalidCursor, refusal } from '../refusals';
 
 const PAGING = ['limit', 'cursor'];
 
@@ -23,8 +23,8 @@ export class View {
       ({ name, type }) => !canParse(type) || (header.page && PAGING.includes(name)),
     );
     const fault =
-      (writes && 'a view must only read') ||
-      (returns !== 'many' && 'a view gives a list, so it takes no other @returns') ||
+      (writes && 'a view must only read: move this file out of the folder') ||
+      (returns !== 'many' && 'a view gives a list: select columns, and remove any @returns') ||
       (odd && `a query string cannot carry :${odd.name}; change its name or its type`);
     if (fault) throw new QueryFileError(file, 0, fault);
   }
@@ -52,14 +52,16 @@ export class View {
       const [limit, cursor] = [parseLimit(given.limit), given.cursor as string | undefined];
       return await db.page(query, { ...options, orderBy: page.orderBy, limit, cursor });
     } catch (error) {
-      if (error instanceof InvalidCursorError) {
-        throw refusal(400, 'invalid_cursor', 'cursor is not one that this list gave', 'cursor');
-      }
+      if (error instanceof InvalidCursorError) throw invalidCursor();
       if (error instanceof TooManyRowsError) {
         throw refusal(400, 'too_many_rows', `The view has more than ${maxRows} rows: narrow it`);
       }
       if (error instanceof InvalidValueError) {
-        throw refusal(400, 'invalid_value', 'A value is out of range for this view');
+        throw refusal(
+          400,
+          'invalid_value',
+          'A value is out of range for this view: check the parameters',
+        );
       }
       throw error;
     }
