@@ -1,3 +1,4 @@
+import { isDay } from '../../values/is-day';
 import { validators } from './validators';
 
 /** How one type of value travels in JSON. */
@@ -33,11 +34,6 @@ const orNumber = (codec: Codec): Codec => ({
     return codec.decode(exact && Math.abs(input) < 1e15 ? String(input) : input);
   },
 });
-
-const isDay = (text: string): boolean =>
-  /^(?!0000)\d{4}-\d\d-\d\d$/.test(text) &&
-  validators().validator.isISO8601(text) &&
-  new Date(text).toISOString().startsWith(text);
 
 export const text = (maxLength?: number): Codec =>
   string(

@@ -6,11 +6,19 @@ import {
   MoreThanOrEqual,
   type ObjectLiteral,
 } from 'typeorm';
+import { parseLimit, refuseUnknown } from '../paging';
 import { refusal } from '../refusals';
 import { findFine, hasFineKey } from './fine-rows';
-import { type Key, keyOf, keyToCursor, keyToPath, whereAfter, whereKey } from './keys';
+import {
+  type Key,
+  keyFromCursor,
+  keyOf,
+  keyToCursor,
+  keyToPath,
+  whereAfter,
+  whereKey,
+} from './keys';
 import { EntityListingError } from './listing.error';
-import type { PageRequest } from './page-request';
 import { jsonOf, nest, represent, type Row } from './representation';
 import type { Field, Resource } from './resource';
 
@@ -77,8 +85,11 @@ const orderOf = ({ key }: Resource): Record<string, 'ASC'> =>
 export async function loadPage(
   manager: EntityManager,
   resource: Resource,
-  { limit, after }: PageRequest,
+  query: Record<string, unknown>,
 ): Promise<EntityPage> {
+  refuseUnknown(query, ['limit', 'cursor']);
+  const limit = parseLimit(query.limit);
+  const after = query.cursor === undefined ? undefined : keyFromCursor(resource, query.cursor);
   const found = await find(manager, resource, {
     where: after && whereAfter(resource, after),
     order: orderOf(resource),

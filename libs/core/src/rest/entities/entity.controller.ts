@@ -11,7 +11,6 @@ import { EntityWriter, type HttpRequest } from './entity-writer';
 import { type Key, keyFromPath, keyOf, keyToPath } from './keys';
 import { EntityListingError } from './listing.error';
 import { typeName } from './openapi-schemas';
-import { parsePageRequest } from './page-request';
 import { etagOf, represent, type Row } from './representation';
 import { describeResource, type Resource } from './resource';
 import { routesOf } from './routes';
@@ -58,8 +57,8 @@ export function entityController(
     }
 
     list(@Req() request: HttpRequest): Promise<EntityPage> {
-      const page = parsePageRequest(this.resource, request.query);
-      return this.refusing(request, loadPage(this.transactions.manager, this.resource, page));
+      const loading = loadPage(this.transactions.manager, this.resource, request.query);
+      return this.refusing(request, loading);
     }
 
     read(@Req() request: HttpRequest, @Reply() reply: unknown): Promise<Row> {
