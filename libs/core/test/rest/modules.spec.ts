@@ -4,6 +4,7 @@ import {
   type ExecutionContext,
   Get,
   Injectable,
+  Scope,
 } from '@nestjs/common';
 import { APP_INTERCEPTOR } from '@nestjs/core';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
@@ -35,6 +36,9 @@ class Guard implements CanActivate {
   canActivate = (context: ExecutionContext) =>
     !context.switchToHttp().getRequest().headers['x-stranger'];
 }
+
+@Injectable({ scope: Scope.REQUEST })
+class PerRequest extends Guard {}
 
 @Injectable()
 class Auditor {
@@ -95,6 +99,23 @@ describeEngines('Mounted in a host on Express', (on) => {
   it("both modules stand behind the host's guard", async () => {
     for (const path of ['/reports', '/reports/starred', '/api/entities/notes'])
       await host.http.get(path).set('x-stranger', '1').expect(403);
+  });
+
+  it('both have their routes and schemas behind a guard that is made for each request', async () => {
+    const guards = [PerRequest];
+    const { app, http, openApi } = await createHost(library.url, {
+      entities: [Seat],
+      imports: [
+        ViewsModule.register({ folder: project({ 'one.sql': '-- One\nselect 1 as n' }), guards }),
+        EntitiesModule.register({ entities: { seats: Seat }, guards }),
+      ],
+    });
+    library.beforeDrop(() => app.close());
+    expect(openApi().paths['/api/views/one'].get.summary).toBe('One');
+    for (const path of ['/api/views/one', '/api/entities/seats']) {
+      await http.get(path).expect(200);
+      await http.get(path).set('x-stranger', '1').expect(403);
+    }
   });
 
   it('a view checks its parameters and its number of rows', async () => {

@@ -41,6 +41,29 @@ describeEngines('Views', (on) => {
     expect(await items('second-row')).toEqual([{ a: 2 }]);
   });
 
+  it('of two folders stay two modules where NestJS tells modules apart by their text', async () => {
+    const imports = [1, 2].map((n) =>
+      ViewsModule.register({ folder: project({ 'a.sql': `select ${n} as n` }), path: `v${n}` }),
+    );
+    const module = await Test.createTestingModule(
+      {
+        imports: [
+          TypeOrmModule.forRoot(connectionOptions(library.url)),
+          TandemModule.forRoot(),
+          ...imports,
+        ],
+      },
+      // It is how NestJS 10 always does.
+      { moduleIdGeneratorAlgorithm: 'deep-hash' },
+    ).compile();
+    const app = module.createNestApplication({ logger: false });
+    await app.listen(0, '127.0.0.1');
+    library.beforeDrop(() => app.close());
+    const http = supertest(await app.getUrl());
+    for (const n of [1, 2])
+      await http.get(`/v${n}/a`).expect(200, { items: [{ n }], nextCursor: null });
+  });
+
   it('with @cache stop the start where no write would invalidate them', async () => {
     const folder = project({ 'cached.sql': '-- @cache 5s\nselect id from t' });
     const { useFactory, inject } = ViewsModule.register({ folder }).providers![0] as any;

@@ -14,24 +14,27 @@ import { validators } from './validators';
  */
 @Module({})
 export class EntitiesModule {
+  /** Makes a controller for each entity. A listing that cannot be served stops the start. */
   static register(options: EntitiesOptions): DynamicModule {
     const { entities, imports, auditor } = options;
     // A missing package stops the start, and not the first request.
     validators();
+    const served = Object.entries(entities).map(([name, listed]) => {
+      if (!/^[\w-]+$/.test(name)) {
+        throw new EntityListingError(`"${name}" must be letters, digits, "-" and "_": rename it`);
+      }
+      const listing = typeof listed === 'function' ? { entity: listed } : listed;
+      return entityController(name, listing, options);
+    });
     return {
       module: EntitiesModule,
       imports,
       providers: [
         EntityWriter,
+        ...served.map(({ provider }) => provider),
         ...(auditor ? [{ provide: ENTITY_AUDITOR, useClass: auditor }] : []),
       ],
-      controllers: Object.entries(entities).map(([name, listed]) => {
-        if (!/^[\w-]+$/.test(name)) {
-          throw new EntityListingError(`"${name}" must be letters, digits, "-" and "_"`);
-        }
-        const listing = typeof listed === 'function' ? { entity: listed } : listed;
-        return entityController(name, listing, options);
-      }),
+      controllers: served.map(({ controller }) => controller),
     };
   }
 }

@@ -1,4 +1,4 @@
-import { Controller, Req, Res, UseGuards, type Type } from '@nestjs/common';
+import { Controller, Inject, type Provider, Req, Res, UseGuards, type Type } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { dataSourceOf } from '../../peers/typeorm-versions';
 import { Transactions } from '../../runtime/transactions';
@@ -9,7 +9,6 @@ import { type EntitiesOptions, type EntityListing, OPERATIONS } from './entities
 import { type EntityPage, loadEntity, loadPage } from './entity-reader';
 import { EntityWriter, type HttpRequest } from './entity-writer';
 import { type Key, keyFromPath, keyOf, keyToPath } from './keys';
-import { EntityListingError } from './listing.error';
 import { typeName } from './openapi-schemas';
 import { etagOf, represent, type Row } from './representation';
 import { describeResource, type Resource } from './resource';
@@ -22,39 +21,21 @@ export function entityController(
   name: string,
   listing: EntityListing,
   { path = 'api/entities', guards = [], decorators = [] }: EntitiesOptions,
-): Type {
+): { controller: Type; provider: Provider } {
   const operations = listing.operations ?? OPERATIONS;
-  let routed = false;
+  // NestJS 10 takes two modules for one if their tokens and classes have the same names.
+  const token = Symbol(`${path}/${name}`);
 
   @Controller(`${path}/${name}`)
   @(swagger().ApiTags(name))
   @UseGuards(...guards)
   class EntityController {
-    private readonly resource: Resource;
-
     constructor(
+      @Inject(token) private readonly resource: Resource,
       private readonly transactions: Transactions,
       private readonly writer: EntityWriter,
       private readonly host: HttpAdapterHost,
-    ) {
-      const dataSource = dataSourceOf(transactions.manager);
-      if (!dataSource.hasMetadata(listing.entity)) {
-        throw new EntityListingError(
-          `Cannot serve "${name}": the data source lacks its entity. Add it to TypeORM's entities, or to a forFeature`,
-        );
-      }
-      this.resource = describeResource(
-        name,
-        dataSource.getMetadata(listing.entity),
-        listing,
-        dataSource.driver,
-      );
-      // Keys and schemas are known only once TypeORM has started. Nest reads routes after that.
-      if (routed) return;
-      const routes = routesOf(this.resource);
-      for (const operation of operations) decorate(EntityController, operation, routes[operation]);
-      routed = true;
-    }
+    ) {}
 
     list(@Req() request: HttpRequest): Promise<EntityPage> {
       const loading = loadPage(this.transactions.manager, this.resource, request.query);
@@ -121,5 +102,19 @@ export function entityController(
       typeof decorators === 'function' ? decorators(route) : decorators,
     );
   }
-  return Object.defineProperty(EntityController, 'name', { value: `${typeName(name)}Controller` });
+  Object.defineProperty(EntityController, 'name', { value: `${typeName(name)}Controller` });
+
+  // Keys and schemas are known only once TypeORM has started, and Nest reads routes after that.
+  // The controller cannot add them itself: behind a request-scoped guard, none is made at start.
+  let routed = false;
+  const useFactory = ({ manager }: Transactions): Resource => {
+    const resource = describeResource(name, listing, dataSourceOf(manager));
+    if (routed) return resource;
+    const routes = routesOf(resource);
+    for (const operation of operations) decorate(EntityController, operation, routes[operation]);
+    routed = true;
+    return resource;
+  };
+  const provider = { provide: token, inject: [Transactions], useFactory };
+  return { controller: EntityController, provider };
 }

@@ -1,4 +1,4 @@
-import type { Driver, EntityMetadata } from 'typeorm';
+import type { DataSource, EntityMetadata } from 'typeorm';
 import type { ColumnMetadata } from 'typeorm/metadata/ColumnMetadata';
 import type { Codec } from './codecs';
 import { codecOf } from './column-codec';
@@ -54,10 +54,15 @@ const covers = (paths: readonly string[], { propertyPath }: ColumnMetadata): boo
 
 export function describeResource(
   name: string,
-  metadata: EntityMetadata,
-  { hidden = [], readOnly = [] }: EntityListing,
-  driver: Driver,
+  { entity, hidden = [], readOnly = [] }: EntityListing,
+  dataSource: DataSource,
 ): Resource {
+  if (!dataSource.hasMetadata(entity)) {
+    throw new EntityListingError(
+      `Cannot serve "${name}": the data source lacks its entity. Add it to TypeORM's entities, or to a forFeature`,
+    );
+  }
+  const metadata = dataSource.getMetadata(entity);
   const refuse = (cause: string): EntityListingError =>
     new EntityListingError(`Cannot serve ${metadata.name} as "${name}": ${cause}`);
   for (const path of [...hidden, ...readOnly]) {
@@ -71,7 +76,7 @@ export function describeResource(
     .filter((column) => !isInternal(column) && !covers(hidden, column))
     .map((column): Field => {
       const writable = !isAutomatic(column) && !covers(readOnly, column);
-      const fine = column.isPrimary ? fineSqlOf(column, driver) : undefined;
+      const fine = column.isPrimary ? fineSqlOf(column, dataSource.driver) : undefined;
       return {
         path: column.propertyPath,
         column,

@@ -57,7 +57,7 @@ export function parameterOf({ name, type, isList, fallback, range }: ParameterMo
   return { name, required: fallback === undefined, schema };
 }
 
-export const describeView = ({ name, query }: View): MethodDecorator[] => [
+export const swaggerOf = ({ name, query }: View): MethodDecorator[] => [
   swagger().ApiOperation({
     operationId: `view-${name.replaceAll('/', '.')}`,
     summary: query.header.doc.split('\n')[0] || name,

@@ -18,7 +18,7 @@ import { decorate } from '../decorate';
 import { swagger } from '../swagger';
 import type { View } from './view';
 import { describeViews, findViews } from './view-files';
-import { describeView, objectOf, pageOf, parameterOf } from './view-schemas';
+import { objectOf, pageOf, parameterOf, swaggerOf } from './view-schemas';
 
 /** The options of `ViewsModule.register`. */
 export interface ViewsOptions {
@@ -37,8 +37,6 @@ export interface ViewsOptions {
   readonly imports?: ModuleMetadata['imports'];
 }
 
-const VIEWS = Symbol('Views');
-
 /**
  * Serves a folder of `.sql` files as read-only routes. The database describes them at start, and
  * a file that it refuses stops the application there. It is as open as the host's guards leave it.
@@ -48,18 +46,26 @@ const VIEWS = Symbol('Views');
  */
 @Module({})
 export class ViewsModule {
+  /** Reads the folder at once, and makes a controller for each view. */
   static register(options: ViewsOptions): DynamicModule {
     const found = findViews(options.folder);
-    const useFactory = (describer: Describer, cache: CacheService): Promise<View[]> =>
-      describeViews(found, describer, cache);
+    // NestJS 10 takes two modules for one if their tokens and classes have the same names.
+    const token = Symbol(`${options.folder} at ${options.path}`);
+    const controllers = found.map(({ name }, at) => viewController(token, name, at, options));
+    let described = false;
+    const useFactory = async (describer: Describer, cache: CacheService): Promise<View[]> => {
+      const views = await describeViews(found, describer, cache);
+      if (described) return views;
+      // Their types are known only now. Swagger reads them later still.
+      views.forEach((view, at) => decorate(controllers[at]!, 'get', swaggerOf(view)));
+      described = true;
+      return views;
+    };
     return {
       module: ViewsModule,
       imports: options.imports,
-      providers: [{ provide: VIEWS, inject: [DESCRIBER, CacheService], useFactory }],
-      controllers: [
-        listController(options),
-        ...found.map(({ name }, at) => viewController(name, at, options)),
-      ],
+      providers: [{ provide: token, inject: [DESCRIBER, CacheService], useFactory }],
+      controllers: [listController(token, options), ...controllers],
     };
   }
 }
@@ -77,7 +83,7 @@ function mount(controller: Type, options: ViewsOptions, view?: string): Type {
   return controller;
 }
 
-function listController(options: ViewsOptions): Type {
+function listController(token: symbol, options: ViewsOptions): Type {
   const { ApiOkResponse, ApiOperation } = swagger();
   const text = { type: 'string' };
   const parameter = objectOf({
@@ -92,7 +98,7 @@ function listController(options: ViewsOptions): Type {
   });
 
   class ViewsController {
-    constructor(@Inject(VIEWS) private readonly views: View[]) {}
+    constructor(@Inject(token) private readonly views: View[]) {}
 
     @ApiOperation({ operationId: 'views', summary: 'List the views and their parameters' })
     @ApiOkResponse({ description: 'All views', schema: pageOf(item) })
@@ -110,18 +116,12 @@ function listController(options: ViewsOptions): Type {
   return mount(ViewsController, options);
 }
 
-function viewController(name: string, at: number, options: ViewsOptions): Type {
-  let described = false;
-
+function viewController(token: symbol, name: string, at: number, options: ViewsOptions): Type {
   class ViewController {
     constructor(
-      @Inject(VIEWS) private readonly views: View[],
+      @Inject(token) private readonly views: View[],
       private readonly db: SqlService,
-    ) {
-      // Its types are known only now. Swagger reads them later still.
-      if (!described) decorate(ViewController, 'get', describeView(views[at]!));
-      described = true;
-    }
+    ) {}
 
     get(@Req() { query }: { query: Record<string, unknown> }): Promise<Page<unknown>> {
       return this.views[at]!.read(this.db, query, options.maxRows ?? 1000);
