@@ -32,14 +32,31 @@ export interface Resource {
 export const isVersion = (column: ColumnMetadata): boolean =>
   column.isVersion || column.type === 'rowversion';
 
+/** A virtual column without a relation is TypeORM's own, such as a tree's path. */
 const isInternal = (column: ColumnMetadata): boolean =>
   !column.isSelect ||
   isVersion(column) ||
   column.isDiscriminator ||
-  validators().storage.defaultMetadataStorage.findExcludeMetadata(
-    column.embeddedMetadata?.type ?? column.entityMetadata.target,
-    column.propertyName,
-  ) !== undefined;
+  (column.isVirtual && !column.relationMetadata);
+
+/** By an `@Exclude` on the property, on an embedded object that holds it, or on the class of either. */
+function isExcluded(column: ColumnMetadata, metadata: EntityMetadata): boolean {
+  const rules = validators().storage.defaultMetadataStorage;
+  // A class's rule spares the key, which the row's path shows anyway.
+  const excludes = (owner: unknown, property: string): boolean =>
+    rules.findExcludeMetadata(owner, property) !== undefined ||
+    (!column.isPrimary &&
+      rules.getStrategy(owner) === 'excludeAll' &&
+      !rules.findExposeMetadata(owner, property));
+  const embeds = column.embeddedMetadata?.embeddedMetadataTree ?? [];
+  const names = [...embeds, column].map(({ propertyName }) => propertyName);
+  return (
+    // The rows of a table with inheritance may be of any class below the listed one.
+    [metadata, ...metadata.childEntityMetadatas].some(({ target }) =>
+      excludes(target, names[0]!),
+    ) || embeds.some(({ type }, at) => excludes(type, names[at + 1]!))
+  );
+}
 
 const isAutomatic = (column: ColumnMetadata): boolean =>
   column.isGenerated ||
@@ -73,7 +90,9 @@ export function describeResource(
 
   const blank = metadata.create() as object;
   const fields = metadata.columns
-    .filter((column) => !isInternal(column) && !covers(hidden, column))
+    .filter(
+      (column) => !isInternal(column) && !isExcluded(column, metadata) && !covers(hidden, column),
+    )
     .map((column): Field => {
       const writable = !isAutomatic(column) && !covers(readOnly, column);
       const fine = column.isPrimary ? fineSqlOf(column, dataSource.driver) : undefined;
@@ -92,6 +111,6 @@ export function describeResource(
   if (!metadata.primaryColumns.length)
     throw refuse('it has no primary key. Give it one, or serve it with ViewsModule');
   if (key.length < metadata.primaryColumns.length)
-    throw refuse('its primary key is hidden. Take it out of hidden');
+    throw refuse('its primary key is hidden. Take it out of hidden, or of @Exclude');
   return { name, metadata, fields, key };
 }

@@ -7,7 +7,11 @@ interface Validators {
   readonly transformer: typeof Transformer;
   /** class-transformer has no public way to ask about `@Exclude`; @nestjs/mapped-types does the same. */
   readonly storage: {
-    defaultMetadataStorage: { findExcludeMetadata(target: unknown, property: string): unknown };
+    defaultMetadataStorage: {
+      findExcludeMetadata(target: unknown, property: string): unknown;
+      findExposeMetadata(target: unknown, property: string): unknown;
+      getStrategy(target: unknown): string;
+    };
   };
 }
 
