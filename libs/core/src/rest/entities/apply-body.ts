@@ -2,6 +2,7 @@ import type { ValidationError } from 'class-validator';
 import { invalid, refusal } from '../refusals';
 import { encode } from './codecs';
 import { decodeField, type Input } from './read-body';
+import { setRelated } from './relations';
 import { jsonOf, type Row } from './representation';
 import type { Field, Resource } from './resource';
 import { validators } from './validators';
@@ -10,15 +11,14 @@ export const isRequired = ({ column, defaulted }: Field): boolean =>
   !column.isNullable && !defaulted;
 
 function assign({ column }: Field, entity: object, value: unknown): void {
-  if (column.isVirtual && column.relationMetadata) {
-    // The column has no property but its relation's, and TypeORM spells "none" there as null.
-    const related = column.relationMetadata.getEntityValue(entity) as Row | undefined;
-    const key = { ...related, ...column.referencedColumn?.createValueMap(value) };
-    column.relationMetadata.setEntityValue(entity, null);
-    if (value !== null) column.relationMetadata.setEntityValue(entity, key);
-  } else {
-    column.setEntityValue(entity, value);
-  }
+  const relation = column.relationMetadata;
+  const related = relation?.getEntityValue(entity) as Row | null | undefined;
+  if (!column.isVirtual) column.setEntityValue(entity, value);
+  // TypeORM takes the key from the relation wherever that is loaded, and spells "none" there as null.
+  const isLoaded = typeof related === 'object' && related !== null;
+  if (!relation || !(column.isVirtual || relation.isTreeParent || isLoaded)) return;
+  const key = { ...related, ...column.referencedColumn?.createValueMap(value) };
+  setRelated(relation, entity, value === null ? null : key);
 }
 
 function* complaints(errors: ValidationError[], prefix = ''): Generator<[string, string]> {

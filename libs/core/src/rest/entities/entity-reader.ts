@@ -19,6 +19,7 @@ import {
   whereKey,
 } from './keys';
 import { EntityListingError } from './listing.error';
+import { forgetUnloaded, keyRelations } from './relations';
 import { jsonOf, nest, represent, type Row } from './representation';
 import type { Field, Resource } from './resource';
 
@@ -28,22 +29,22 @@ export interface EntityPage {
 }
 
 /** No relation is loaded, since its entity may not be listed: only the keys that this table holds. */
-function find(
+async function find(
   manager: EntityManager,
   resource: Resource,
   options: FindManyOptions<ObjectLiteral>,
 ): Promise<object[]> {
-  const relations = resource.fields.flatMap(({ column }) =>
-    column.isVirtual && column.relationMetadata ? [column.relationMetadata.propertyPath] : [],
-  );
+  const relations = keyRelations(resource).map(({ propertyPath }) => propertyPath);
   const all = {
     ...options,
     loadEagerRelations: false,
     loadRelationIds: relations.length > 0 && { relations, disableMixedMap: true },
   };
-  return hasFineKey(resource)
-    ? findFine(manager, resource, all)
-    : manager.find(resource.metadata.target, all);
+  const found = hasFineKey(resource)
+    ? await findFine(manager, resource, all)
+    : await manager.find(resource.metadata.target, all);
+  forgetUnloaded(resource, found);
+  return found;
 }
 
 export async function loadEntity(

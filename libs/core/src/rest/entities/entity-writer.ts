@@ -2,14 +2,15 @@ import { Inject, Injectable, Optional } from '@nestjs/common';
 import { DomainEvents } from '../../events/domain-events';
 import { Transactions } from '../../runtime/transactions';
 import { listsTag } from '../lists-tag';
-import { stale } from '../refusals';
+import { alreadyExists, stale } from '../refusals';
 import { buildEntity, changeEntity } from './apply-body';
 import type { AuditedChange, EntityAuditor } from './entities-options';
 import { EntityChanged } from './entity-changed.event';
 import { loadCreated, loadEntity } from './entity-reader';
 import { insertFine, isFine, removeFine, updateFine } from './fine-rows';
-import { type Key, keyOf, keyToJson, keyToPath } from './keys';
+import { type Key, keyOf, keyToJson, keyToPath, whereKey } from './keys';
 import { readBody } from './read-body';
+import { removeAlone, saveAlone } from './relations';
 import { etagOf, represent } from './representation';
 import type { Resource } from './resource';
 
@@ -39,6 +40,7 @@ export class EntityWriter {
       const { manager } = this.transactions;
       // `save` would overwrite a row that has the same key.
       if (isFine(keyOf(resource, entity))) await insertFine(manager, resource, entity);
+      else if (resource.metadata.treeType) await this.addToTree(resource, entity);
       else await manager.insert(resource.metadata.target, entity);
       const stored = await loadCreated(manager, resource, entity, [...input.keys()]);
       await this.announce(resource, keyOf(resource, stored), request, 'created', {
@@ -63,7 +65,7 @@ export class EntityWriter {
       await changeEntity(resource, entity, input, whole);
       if (etagOf(resource, entity) === etag) return entity;
       if (isFine(key)) await updateFine(manager, resource, entity, values);
-      else await manager.save(resource.metadata.target, entity);
+      else await saveAlone(manager, resource, entity);
       const stored = await loadEntity(manager, resource, key);
       await this.announce(resource, keyOf(resource, stored), request, 'updated', {
         before,
@@ -76,21 +78,35 @@ export class EntityWriter {
   remove(resource: Resource, key: Key, request: HttpRequest): Promise<void> {
     return this.transactions.run(async () => {
       const { manager } = this.transactions;
-      const { target, deleteDateColumn } = resource.metadata;
       const entity = await this.claim(resource, key, request);
       // TypeORM clears the key of an entity that it removes.
       const [storedKey, before] = [keyOf(resource, entity), represent(resource, entity)];
       if (isFine(key)) await removeFine(manager, resource, entity);
-      else if (deleteDateColumn) await manager.softRemove(target, entity);
-      else await manager.remove(target, entity);
+      else await removeAlone(manager, resource, entity);
       await this.announce(resource, storedKey, request, 'deleted', { before });
     });
+  }
+
+  /** Only `save` keeps a tree's paths. */
+  private async addToTree(resource: Resource, entity: object): Promise<void> {
+    const { manager } = this.transactions;
+    if (resource.metadata.hasId(entity)) {
+      const key = keyOf(resource, entity);
+      await this.lock(resource, key);
+      const same = { where: whereKey(resource, key) as object, withDeleted: true };
+      if (await manager.exists(resource.metadata.target, same)) throw alreadyExists();
+    }
+    await saveAlone(manager, resource, entity);
+  }
+
+  private lock(resource: Resource, key: Key): Promise<void> {
+    return this.transactions.lock(`${resource.metadata.tablePath}/${keyToPath(resource, key)}`);
   }
 
   /** Loads the row so that it stays as If-Match found it, with or without a version column. */
   private async claim(resource: Resource, key: Key, request: HttpRequest): Promise<object> {
     // The row lock holds off other writers. The named one also works where lock hints are ignored.
-    await this.transactions.lock(`${resource.metadata.tablePath}/${keyToPath(resource, key)}`);
+    await this.lock(resource, key);
     const lock = { mode: 'pessimistic_write' } as const;
     const entity = await loadEntity(this.transactions.manager, resource, key, lock);
     const ifMatch = request.headers['if-match'];
