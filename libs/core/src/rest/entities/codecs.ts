@@ -164,6 +164,16 @@ export const arrayOf = (element: Codec): Codec => ({
   encode: (values: unknown[]) => values.map((value) => encode(element, value)),
 });
 
+/** TypeORM joins the members with commas, and would read other ones back. */
+export const commaList: Codec = {
+  ...arrayOf(text()),
+  expected: 'an array of texts without commas',
+  decode: (input) =>
+    Array.isArray(input) && input.every((one) => typeof one === 'string' && !one.includes(','))
+      ? arrayOf(text()).decode(input)
+      : undefined,
+};
+
 export const encode = (codec: Codec, value: unknown): unknown =>
   value === null || value === undefined
     ? null

@@ -23,7 +23,7 @@ const TYPES: [RegExp, (column: ColumnMetadata) => Codec][] = [
   [/^(uuid|uniqueidentifier)$/, () => codecs.uuid],
   [/^(Buffer|bytea|(var)?binary|image|hierarchyid|rowversion)$/, () => codecs.binary],
   [/^(simple-)?enum$/, (column) => codecs.oneOf(column.enum ?? [])],
-  [/^simple-array$/, () => codecs.arrayOf(codecs.text())],
+  [/^simple-array$/, () => codecs.commaList],
   [/^(vector|halfvec|cube)$/, () => codecs.arrayOf(codecs.float)],
   [/^(jsonb?|simple-json|hstore|sql_variant|geometry|geography|point|circle)$/, () => codecs.json],
 ];

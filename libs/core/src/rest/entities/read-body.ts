@@ -1,4 +1,3 @@
-import type { ClassConstructor } from 'class-transformer';
 import { invalid, refusal } from '../refusals';
 import type { Row } from './representation';
 import type { Field, Resource } from './resource';
@@ -34,9 +33,11 @@ export function readBody({ fields }: Resource, body: unknown): Input {
 function transform({ column }: Field, value: unknown): unknown {
   if (typeof value === 'object' || typeof column.target !== 'function') return value;
   const { propertyName, target } = column;
-  // The older name, since class-transformer 0.4.0 has no other.
-  const { plainToClass } = validators().transformer;
-  const instance = plainToClass(target as ClassConstructor<Row>, { [propertyName]: value });
+  const { plainToClassFromExist } = validators().transformer;
+  const given = { [propertyName]: value };
+  // Where a rule passes the property over, what remains must not be its initial value.
+  const filled = Object.assign(new (target as new () => Row)(), given);
+  const instance = plainToClassFromExist(filled, given);
   return instance[propertyName] === undefined ? value : instance[propertyName];
 }
 
