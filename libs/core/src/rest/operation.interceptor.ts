@@ -19,6 +19,7 @@ import { Operations } from '../runtime/operations';
 export class OperationInterceptor implements NestInterceptor {
   constructor(private readonly operations: Operations) {}
 
+  /** Called by NestJS around each handler. */
   intercept(context: ExecutionContext, next: CallHandler<unknown>): Observable<unknown> {
     const name = `${context.getClass().name}.${context.getHandler().name}`;
     const gone = new AbortController();

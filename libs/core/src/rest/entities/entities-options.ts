@@ -8,6 +8,7 @@ export type EntityOperation = (typeof OPERATIONS)[number];
 
 /** An entity to serve, with limits on its routes and properties. */
 export interface EntityListing {
+  /** Its class. */
   readonly entity: Type<object>;
   /** By default, all. The others get no route. */
   readonly operations?: readonly EntityOperation[];
@@ -21,6 +22,7 @@ export interface EntityListing {
 export interface EntityRoute {
   /** The name that the entity is listed under. */
   readonly entity: string;
+  /** Which of the entity's routes it is. */
   readonly operation: EntityOperation;
   /** False for `list` and `read`. */
   readonly writes: boolean;
