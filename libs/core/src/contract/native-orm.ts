@@ -17,8 +17,8 @@ export type TransactionStep = 'begin' | 'commit' | 'rollback';
 /** What the ORM path adds to a routed runner. */
 export interface Router {
   route: Route;
-  /** Takes the runner's own connection by `connect`. Absent where it is to have none. */
-  connecting?<T>(connect: () => Promise<T>): Promise<T>;
+  /** Hears that the runner has got its own connection. Absent where it is to have none. */
+  connected?(waitedMs: number): void;
   /** Whether the driver's own connection, which knows no tenant, may be handed out. */
   readonly exposesConnection: boolean;
   /** Its counts of rows decide on version conflicts, so they must not be those of a trigger. */

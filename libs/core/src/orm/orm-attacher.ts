@@ -14,7 +14,7 @@ import type { Transactions } from '../runtime/transactions';
 import { adopt } from './adopt/adopt';
 import { mirrorOf } from './adopt/own-transactions';
 import type { Attachment } from './shared/attachment';
-import { BypassWatch, isAdopted } from './shared/bypass-watch';
+import { BypassWatch, hasSubscribers, isAdopted } from './shared/bypass-watch';
 import { isJoining, joiningRunnerClass } from './shared/joining-runner';
 import type { OrmOptions, OrmServices } from './shared/orm-services';
 import { ambientDataSource } from './view/ambient-data-source';
@@ -51,7 +51,7 @@ export class OrmAttacher implements OnApplicationShutdown {
       manager: attached.manager,
       defaultIsolation: dataSource.options.isolationLevel,
       announce(event, { parent, transaction }) {
-        if ((parent && !options.adopt) || dataSource.subscribers.every(isWatch)) return undefined;
+        if ((parent && !options.adopt) || !hasSubscribers(dataSource)) return undefined;
         const runner = Object.assign(attached.createRunner(), { data: transaction.owner.data });
         return runner.broadcaster.broadcast(event);
       },
@@ -114,5 +114,3 @@ export class OrmAttacher implements OnApplicationShutdown {
     );
   }
 }
-
-const isWatch = (subscriber: unknown): boolean => subscriber instanceof BypassWatch;

@@ -11,13 +11,14 @@ import { Observers } from './observers';
 import type { RuntimeOptions } from './runtime-options';
 import type { Scope } from './scope';
 import { SharedReads } from './shared-reads';
+import { isPending, type Soon } from './steps';
 import { DIALECT, OPTIONS } from './tokens';
 import { type Limits, waitFor } from './waiting';
 
 /** Has a connection, and perhaps a transaction, by rules of its own. */
 export interface Lender {
   readonly context: Context;
-  take(): Session | Promise<Session>;
+  take(): Soon<Session>;
 }
 
 /** The one way to the database: it picks the connection, and holds a call to its limits. */
@@ -69,9 +70,8 @@ export class Executor {
       ) {
         result = await this.reads.run(work, limits, context, observation);
       } else {
-        const taken = await (lender
-          ? lender.take()
-          : this.connect(context, limits.signal, call.replica));
+        const taking = lender ? lender.take() : this.connect(context, limits.signal, call.replica);
+        const taken = isPending(taking) ? await taking : taking;
         observation.sent();
         result = await (scope || deferred.length === 0
           ? this.limiter.limit((session = taken), limits, work)

@@ -4,6 +4,7 @@ import type { Settings } from '../contract/settings';
 import { QueryTimeoutError } from '../errors/database.errors';
 import type { Context } from './ambient';
 import type { RuntimeOptions } from './runtime-options';
+import { attempt } from './steps';
 import { DIALECT, OPTIONS } from './tokens';
 import { byLimit, cancelled, either, type Limits, watch } from './waiting';
 
@@ -38,29 +39,34 @@ export class Limiter {
   }
 
   /** Stops the call on the server when a limit is reached, and translates the driver's errors. */
-  async limit<T>(session: Session, limits: Limits, work: SessionWork<T>): Promise<T> {
-    const { signal, timeoutMs } = limits;
-    if (signal?.aborted) throw cancelled(signal);
+  limit<T>(session: Session, limits: Limits, work: SessionWork<T>): Promise<T> {
+    const { signal } = limits;
+    if (signal?.aborted) return Promise.reject(cancelled(signal));
+    const running = attempt(work, session);
     let reached = false;
+    // After the call has gone out, while the server works.
     const stop = watch(limits, () => {
       reached = true;
       session.cancel();
     });
-    try {
-      return await work(session);
-    } catch (error) {
-      const known = this.dialect.translate(error);
-      if (!reached) throw known ?? error;
-      if (signal?.aborted) throw cancelled(signal);
-      const details = { cause: known?.cause ?? error, databaseCode: known?.databaseCode };
-      throw byLimit(
-        new QueryTimeoutError(
-          `The statement took longer than ${timeoutMs} ms: make it faster, or raise timeoutMs or statementTimeoutMs`,
-          details,
-        ),
-      );
-    } finally {
-      stop();
-    }
+    return running.then(
+      (result) => (stop(), result),
+      (error: unknown) => {
+        stop();
+        throw this.explain(error, reached ? limits : undefined);
+      },
+    );
+  }
+
+  private explain(error: unknown, reached: Limits | undefined): unknown {
+    const known = this.dialect.translate(error);
+    if (!reached) return known ?? error;
+    if (reached.signal?.aborted) return cancelled(reached.signal);
+    return byLimit(
+      new QueryTimeoutError(
+        `The statement took longer than ${reached.timeoutMs} ms: make it faster, or raise timeoutMs or statementTimeoutMs`,
+        { cause: known?.cause ?? error, databaseCode: known?.databaseCode },
+      ),
+    );
   }
 }

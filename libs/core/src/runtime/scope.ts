@@ -1,5 +1,6 @@
 import { QueryTimeoutError } from '../errors/database.errors';
 import { RollbackOnlyError, TransactionEndedError } from '../errors/transaction.errors';
+import { andThen, type Soon } from './steps';
 import type { Transaction } from './transaction';
 import { type Limits, waitFor } from './waiting';
 
@@ -140,20 +141,20 @@ export class Scope {
   }
 
   /** Ends the scope after the calls that are already queued, and throws unless it may commit. */
-  async seal(): Promise<void> {
+  seal(): Soon<void> {
     if (this.openBlocks > 0) {
       throw new TransactionEndedError(
         `The transaction was rolled back, because it returned while work inside it was still running: await that work. ${ADVICE}`,
       );
     }
-    const turn = this.enter({ timeoutMs: 0, signal: undefined });
-    if (turn) await turn;
-    try {
-      this.assertUsable();
-    } finally {
-      this.end();
-      this.leave();
-    }
+    return andThen(this.enter({ timeoutMs: 0, signal: undefined }), () => {
+      try {
+        this.assertUsable();
+      } finally {
+        this.end();
+        this.leave();
+      }
+    });
   }
 
   defer<Item>(collector: Collector<Item>, item: Item): void {
@@ -183,6 +184,10 @@ export class Scope {
         else this.deferred.delete(collector);
       }
     };
+  }
+
+  get hasCollected(): boolean {
+    return this.deferred.size > 0;
   }
 
   collected(): [Collector<unknown>, unknown[]][] {

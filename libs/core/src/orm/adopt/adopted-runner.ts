@@ -19,21 +19,23 @@ export function adoptedRunnerClass<Runner extends QueryRunner>(
     /** `manager.transaction()` has started a transaction, and is about to call its callback. */
     callbacksDue = 0;
 
-    override async query(text: string, parameters?: unknown, structured?: boolean): Promise<never> {
-      try {
-        const result = await super.query(text, parameters as [], structured as true);
-        if (structured) this.broadcaster.lastRead = { text, rows: result.records?.length ?? 0 };
-        return result as never;
-      } catch (error) {
-        throw unwrapped(error);
-      }
+    override query(text: string, parameters?: unknown, structured?: boolean): Promise<never> {
+      return super.query(text, parameters as [], structured as true).then(
+        (result) => {
+          if (structured) this.broadcaster.lastRead = { text, rows: result.records?.length ?? 0 };
+          return result as never;
+        },
+        (error: unknown) => {
+          throw unwrapped(error);
+        },
+      );
     }
 
-    override async startTransaction(isolation?: Isolation): Promise<void> {
+    override startTransaction(isolation?: Isolation): Promise<void> {
       // eslint-disable-next-line @typescript-eslint/unbound-method
       const hasCallback = callerOf(this.startTransaction) === 'transaction';
-      await super.startTransaction(isolation);
-      if (hasCallback) this.callbacksDue++;
+      const started = super.startTransaction(isolation);
+      return hasCallback ? started.then(() => void this.callbacksDue++) : started;
     }
   }
 

@@ -4,6 +4,7 @@ import { TenantBypassError } from '../../errors/tenant.errors';
 import { TransactionEndedError } from '../../errors/transaction.errors';
 import type { Context } from '../../runtime/ambient';
 import { Scope } from '../../runtime/scope';
+import { andThen, isPending, type Soon } from '../../runtime/steps';
 import { Transaction } from '../../runtime/transaction';
 import type { OrmServices } from '../shared/orm-services';
 
@@ -36,7 +37,6 @@ export class Mirror {
     const ended = new Promise<void>((resolve, reject) => {
       this.finish = (failure) => (failure ? reject(failure) : resolve());
     });
-    ended.catch(() => undefined);
     services.observers
       .around({ kind: 'transaction', attempt: 1 }, this.context, () => ended)
       .catch(() => undefined);
@@ -58,21 +58,28 @@ export class Mirror {
   }
 
   /** Gives the session when it is the statement's turn. Releasing it ends the turn. */
-  async inTurn(scope: Scope, take: () => Session | Promise<Session>): Promise<Session> {
-    const turn = scope.enter(NO_LIMITS);
-    if (turn) await turn;
-    try {
-      if (this.abandoned)
-        throw new TransactionEndedError(
-          'The transaction ended while a statement waited for a nested block in it',
-        );
-      const session = await take();
-      const release = session.release.bind(session);
-      return Object.assign(session, { release: () => (release(), scope.leave()) });
-    } catch (error) {
+  inTurn(scope: Scope, take: () => Soon<Session>): Soon<Session> {
+    const leave = (error: unknown): never => {
       scope.leave();
       throw error;
-    }
+    };
+    const lend = (session: Session): Session => {
+      const release = session.release.bind(session);
+      session.release = () => (release(), scope.leave());
+      return session;
+    };
+    return andThen(scope.enter(NO_LIMITS), () => {
+      try {
+        if (this.abandoned)
+          throw new TransactionEndedError(
+            'The transaction ended while a statement waited for a nested block in it: await that block first',
+          );
+        const taken = take();
+        return isPending(taken) ? taken.then(lend, leave) : lend(taken);
+      } catch (error) {
+        return leave(error);
+      }
+    });
   }
 
   savepointSet(): void {
@@ -84,9 +91,10 @@ export class Mirror {
     if (rolledBack) forget?.();
   }
 
-  async beforeCommit(): Promise<void> {
-    if (this.scope.collected().length > 0) await this.within(() => this.scope.store());
-    await this.scope.seal();
+  beforeCommit(): Soon<void> {
+    const { scope } = this;
+    const stored = scope.hasCollected ? this.within(() => scope.store()) : undefined;
+    return andThen(stored, () => scope.seal());
   }
 
   /** What was sent before the rollback runs before it, as in the driver's own queue. */
@@ -100,7 +108,7 @@ export class Mirror {
     else scope.leave();
   }
 
-  async end(outcome: Outcome): Promise<void> {
+  end(outcome: Outcome): Soon<void> {
     const { scope, services, tenant } = this;
     this.abandoned ||= scope.isOpen;
     scope.end();
@@ -110,8 +118,8 @@ export class Mirror {
       { kind: 'heldConnection', ms: performance.now() - this.since },
       this.context,
     );
-    if (outcome === 'rolledBack' || scope.collected().length === 0) return;
-    await services.ambient.run({ tenant }, () =>
+    if (outcome === 'rolledBack' || !scope.hasCollected) return;
+    return services.ambient.run({ tenant }, () =>
       services.executor.blocks.tell(scope, outcome === 'committed' ? 'afterCommit' : 'inDoubt'),
     );
   }

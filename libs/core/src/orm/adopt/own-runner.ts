@@ -1,13 +1,16 @@
 import type { Readable } from 'node:stream';
-import type { Session } from '../../contract/dialect';
+import type { Session, Statement } from '../../contract/dialect';
 import type { Route, Router, RunnerClass } from '../../contract/native-orm';
 import { TenantBypassError } from '../../errors/tenant.errors';
 import type { Context } from '../../runtime/ambient';
+import { andThen, attempt, type Soon } from '../../runtime/steps';
 import { driverErrorOf } from '../shared/driver-errors';
 import { listOf } from '../shared/joining-runner';
 import type { OrmServices } from '../shared/orm-services';
 import { recordStream } from '../shared/record-stream';
 import { type Lending, type MirroredRunner, mirroredRunnerClass } from './own-transactions';
+
+type Work = Parameters<Route>[1];
 
 /** How TypeORM itself begins and ends transactions and savepoints. */
 const CONTROL = /^((START|SET|SAVE) TRANSACTION|(RELEASE )?SAVEPOINT|COMMIT$|ROLLBACK)/;
@@ -24,7 +27,6 @@ export function ownRunnerClass(
   return class extends mirroredRunnerClass(Routed, services) implements Router, Lending {
     private tenant = ambient.current().tenant;
     private used = false;
-    private connected = false;
 
     get exposesConnection(): boolean {
       return this.tenantNow() === undefined;
@@ -43,41 +45,32 @@ export function ownRunnerClass(
       return native.borrow(this, { tenant: this.tenant, replica: false });
     }
 
-    async connecting<T>(connect: () => Promise<T>): Promise<T> {
-      if (this.connected) return connect();
-      const started = performance.now();
-      const connection = await connect();
-      this.connected = true;
-      observers.noticed(
-        { kind: 'waitedForPool', ms: performance.now() - started },
-        ambient.current(),
-      );
-      return connection;
+    connected(waitedMs: number): void {
+      observers.noticed({ kind: 'waitedForPool', ms: waitedMs }, ambient.current());
     }
 
-    readonly route: Route = async (statement, work) => {
+    readonly route: Route = (statement, work) =>
+      attempt(() => this.send(statement, work), undefined).catch(asDriverError);
+
+    private send(statement: Statement, work: Work): Promise<unknown> {
       const { text } = statement;
       const { mirror } = this;
-      try {
-        const context = this.contextFor(text);
-        const { scope } = context;
-        const session = (): Session | Promise<Session> =>
-          this.borrow() ??
-          executor.connect(
-            context,
-            context.signal,
-            this.getReplicationMode() === 'slave',
-            poolTimeoutMs,
-          );
-        const take = scope ? (): Promise<Session> => mirror!.inTurn(scope, session) : session;
-        if (this.controlling > 0 && CONTROL.test(text))
-          return await this.sendControl(await take(), work);
-        const call = { accessPath: 'orm', text, statements: [statement], timeoutMs } as const;
-        return await executor.run(call, work, { context, take });
-      } catch (error) {
-        throw driverErrorOf(error);
-      }
-    };
+      const context = this.contextFor(text);
+      const { scope } = context;
+      const session = (): Soon<Session> =>
+        this.borrow() ??
+        executor.connect(
+          context,
+          context.signal,
+          this.getReplicationMode() === 'slave',
+          poolTimeoutMs,
+        );
+      const take = scope ? (): Soon<Session> => mirror!.inTurn(scope, session) : session;
+      if (this.controlling > 0 && CONTROL.test(text))
+        return andThen(take(), (taken) => this.sendControl(taken, work)) as Promise<unknown>;
+      const call = { accessPath: 'orm', text, statements: [statement], timeoutMs } as const;
+      return executor.run(call, work, { context, take });
+    }
 
     override async stream(
       text: string,
@@ -113,14 +106,22 @@ export function ownRunnerClass(
       return { ...context, scope, tenant };
     }
 
-    private async sendControl(session: Session, work: Parameters<Route>[1]): Promise<unknown> {
-      try {
-        const result = await work(session);
-        this.commitRefused = (result as { command?: string }).command === 'ROLLBACK';
-        return result;
-      } finally {
-        session.release();
-      }
+    private sendControl(session: Session, work: Work): Promise<unknown> {
+      return attempt(work, session).then(
+        (result) => {
+          this.commitRefused = (result as { command?: string }).command === 'ROLLBACK';
+          session.release();
+          return result;
+        },
+        (error: unknown) => {
+          session.release();
+          throw error;
+        },
+      );
     }
   };
+}
+
+function asDriverError(error: unknown): never {
+  throw driverErrorOf(error);
 }

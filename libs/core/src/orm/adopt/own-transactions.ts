@@ -3,7 +3,9 @@ import type { Session } from '../../contract/dialect';
 import type { Isolation } from '../../contract/isolation';
 import type { RunnerClass } from '../../contract/native-orm';
 import type { TransactionEvent } from '../../runtime/orm-link';
-import { LoadWatch } from '../shared/load-watch';
+import { andThen, type Soon } from '../../runtime/steps';
+import { hasSubscribers } from '../shared/bypass-watch';
+import { LoadWatch, TOLD } from '../shared/load-watch';
 import type { OrmServices } from '../shared/orm-services';
 import { Mirror, type Outcome } from './mirror';
 
@@ -21,6 +23,8 @@ export interface Lending {
   borrow(): Session | undefined;
 }
 
+type Tell = () => Promise<void>;
+
 export const mirrorOf = (runner: QueryRunner): Mirror | undefined =>
   (runner as Partial<MirroredRunner>).mirror;
 
@@ -29,19 +33,19 @@ export function mirroredRunnerClass(
   Base: RunnerClass,
   services: OrmServices,
 ): RunnerClass<MirroredRunner> {
-  const { ambient, observers } = services;
+  const { ambient } = services;
 
   /** Subscribers' statements must find the mirror as the transaction is, so it follows their events. */
   class Events extends LoadWatch {
     constructor(private readonly runner: Runner) {
-      super(runner, ambient, observers);
+      super(runner, services);
     }
 
     override broadcast(event: string, ...args: unknown[]): Promise<void> {
       const tell = (): Promise<void> => super.broadcast(event as TransactionEvent, ...(args as []));
-      return event.includes('Transaction')
-        ? this.runner.follow(event as TransactionEvent, tell)
-        : tell();
+      if (!event.includes('Transaction')) return tell();
+      const subscribers = hasSubscribers(services.dataSource) ? tell : undefined;
+      return this.runner.follow(event as TransactionEvent, subscribers) ?? TOLD;
     }
   }
 
@@ -56,32 +60,27 @@ export function mirroredRunnerClass(
     /** The call that is under way is for the transaction itself, and not for a savepoint. */
     private outermost = false;
 
-    override async startTransaction(isolation?: Isolation): Promise<void> {
+    override startTransaction(isolation?: Isolation): Promise<void> {
       const { mirror } = this;
       if (!mirror) this.isolation = isolation ?? services.dataSource.options.isolationLevel;
-      await this.control(!mirror, () => super.startTransaction(isolation));
-      mirror?.savepointSet();
+      const started = this.control(!mirror, () => super.startTransaction(isolation));
+      return mirror ? started.then(() => mirror.savepointSet()) : started;
     }
 
-    override async commitTransaction(): Promise<void> {
-      const outermost = this.transactionDepth <= 1;
-      await this.control(outermost, () => super.commitTransaction());
-      if (!outermost) this.mirror?.savepointEnded(false);
+    override commitTransaction(): Promise<void> {
+      return this.finish(false, () => super.commitTransaction());
     }
 
-    override async rollbackTransaction(): Promise<void> {
-      const outermost = this.transactionDepth <= 1;
-      await this.control(outermost, () => super.rollbackTransaction());
-      if (!outermost) this.mirror?.savepointEnded(true);
+    override rollbackTransaction(): Promise<void> {
+      return this.finish(true, () => super.rollbackTransaction());
     }
 
-    override async release(): Promise<void> {
+    override release(): Promise<void> {
       const released = super.release();
-      if (this.mirror) await this.endMirror('rolledBack');
-      return released;
+      return andThen(this.endMirror('rolledBack'), () => released) as Promise<void>;
     }
 
-    async follow(event: TransactionEvent, tell: () => Promise<void>): Promise<void> {
+    follow(event: TransactionEvent, tell: Tell | undefined): Soon<void> {
       const { mirror, outermost } = this;
       if (outermost && event === 'AfterTransactionStart') {
         const lending = this as unknown as Lending;
@@ -95,44 +94,49 @@ export function mirroredRunnerClass(
       }
       if (!outermost || !mirror) return this.telling(tell);
       if (event.startsWith('Before')) {
-        await this.telling(tell);
-        return event === 'BeforeTransactionCommit'
-          ? this.committing(mirror)
-          : mirror.beforeRollback();
+        return andThen(this.telling(tell), () =>
+          event === 'BeforeTransactionCommit' ? this.committing(mirror) : mirror.beforeRollback(),
+        );
       }
       const committed = event === 'AfterTransactionCommit' && !this.commitRefused;
-      await this.endMirror(committed ? 'committed' : 'rolledBack');
-      const wasAmbient = ambient.current().scope === mirror.scope;
-      return this.telling(wasAmbient ? () => ambient.run({ scope: undefined }, tell) : tell);
+      return andThen(this.endMirror(committed ? 'committed' : 'rolledBack'), () => {
+        const wasAmbient = tell && ambient.current().scope === mirror.scope;
+        return this.telling(wasAmbient ? () => ambient.run({ scope: undefined }, tell) : tell);
+      });
     }
 
     /** A subscriber may set a savepoint of its own meanwhile. */
-    private async telling(tell: () => Promise<void>): Promise<void> {
+    private telling(tell: Tell | undefined): Soon<void> {
       const { outermost } = this;
-      await tell();
-      this.outermost = outermost;
+      return tell?.().then(() => void (this.outermost = outermost));
     }
 
-    private async committing(mirror: Mirror): Promise<void> {
-      await mirror.beforeCommit();
-      this.commitRefused = false;
-      this.commitSent = true;
+    private committing(mirror: Mirror): Soon<void> {
+      return andThen(mirror.beforeCommit(), () => {
+        this.commitRefused = false;
+        this.commitSent = true;
+      });
     }
 
-    private async control(outermost: boolean, step: () => Promise<void>): Promise<void> {
+    private finish(rollsBack: boolean, step: () => Promise<void>): Promise<void> {
+      if (this.transactionDepth <= 1) return this.control(true, step);
+      return this.control(false, step).then(() => this.mirror?.savepointEnded(rollsBack));
+    }
+
+    private control(outermost: boolean, step: () => Promise<void>): Promise<void> {
       this.outermost = outermost;
       this.controlling++;
-      try {
-        await step();
-      } catch (error) {
-        if (outermost && this.commitSent) await this.endMirror('unknown');
-        throw error;
-      } finally {
-        this.controlling--;
-      }
+      return step().then(
+        () => void this.controlling--,
+        async (error: unknown) => {
+          this.controlling--;
+          if (outermost && this.commitSent) await this.endMirror('unknown');
+          throw error;
+        },
+      );
     }
 
-    private endMirror(outcome: Outcome): Promise<void> | undefined {
+    private endMirror(outcome: Outcome): Soon<void> {
       const { mirror } = this;
       this.mirror = undefined;
       this.commitSent = false;

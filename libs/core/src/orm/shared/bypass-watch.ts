@@ -1,4 +1,4 @@
-import type { BeforeQueryEvent, EntitySubscriberInterface, QueryRunner } from 'typeorm';
+import type { BeforeQueryEvent, DataSource, EntitySubscriberInterface, QueryRunner } from 'typeorm';
 import { TenantBypassError } from '../../errors/tenant.errors';
 import type { Context } from '../../runtime/ambient';
 import type { Call, Observer } from '../../runtime/observer';
@@ -8,6 +8,10 @@ import type { OrmServices } from './orm-services';
 export const ADOPTED = Symbol('adopted');
 
 export const isAdopted = (runner: QueryRunner): boolean => ADOPTED in runner;
+
+/** Whether the application has any of its own. */
+export const hasSubscribers = ({ subscribers }: DataSource): boolean =>
+  subscribers.some((subscriber) => !(subscriber instanceof BypassWatch));
 
 /** Hears of statements that run beside the transaction or the tenant that they stand in. */
 export class BypassWatch implements EntitySubscriberInterface, Observer {

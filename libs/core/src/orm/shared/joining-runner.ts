@@ -32,7 +32,7 @@ export function joiningRunnerClass(
   /** Gets those whose transaction is open. */
   open: Set<QueryRunner>,
 ): RunnerClass<JoiningRunner> {
-  const { ambient, executor, observers, streams, transactions, options } = services;
+  const { ambient, executor, streams, transactions, options } = services;
   const { native } = executor.dialect;
   const timeoutMs = options.statementTimeoutMs ?? (options.adopt ? 0 : undefined);
   const parserOf = (column: Column): Column['parse'] =>
@@ -41,7 +41,7 @@ export function joiningRunnerClass(
   class Runner extends Base implements Router {
     readonly exposesConnection = false;
     override data = ambient.current().scope?.transaction.owner.data ?? {};
-    override readonly broadcaster: LoadWatch = new LoadWatch(this, ambient, observers);
+    override readonly broadcaster: LoadWatch = new LoadWatch(this, services);
     readonly manual = new ManualTransactions(services);
     propagation: Propagation = 'nested';
 

@@ -1,8 +1,10 @@
 import type { EntityMetadata, ObjectLiteral, QueryRunner } from 'typeorm';
 import { Broadcaster } from 'typeorm/subscriber/Broadcaster';
 import type { BroadcasterResult } from 'typeorm/subscriber/BroadcasterResult';
-import type { Ambient } from '../../runtime/ambient';
-import type { Observers } from '../../runtime/observers';
+import { hasSubscribers } from './bypass-watch';
+import type { OrmServices } from './orm-services';
+
+export const TOLD = Promise.resolve();
 
 /** Learns how many entities the rows of a read came to, which no subscriber is told. */
 export class LoadWatch extends Broadcaster {
@@ -10,10 +12,15 @@ export class LoadWatch extends Broadcaster {
 
   constructor(
     runner: QueryRunner,
-    private readonly ambient: Ambient,
-    private readonly observers: Observers,
+    private readonly services: OrmServices,
   ) {
     super(runner);
+  }
+
+  /** Each statement has this event, which TypeORM would await even with nobody to tell. */
+  override broadcast(event: string, ...args: unknown[]): Promise<void> {
+    if (event === 'BeforeQuery' && !hasSubscribers(this.services.dataSource)) return TOLD;
+    return super.broadcast(event as 'BeforeTransactionStart', ...(args as []));
   }
 
   override broadcastLoadEvent(
@@ -24,7 +31,7 @@ export class LoadWatch extends Broadcaster {
     // The first call is for the root entities; those for their relations follow.
     if (this.lastRead) {
       const loaded = { kind: 'loaded', ...this.lastRead, entities: entities.length } as const;
-      this.observers.noticed(loaded, this.ambient.current());
+      this.services.observers.noticed(loaded, this.services.ambient.current());
     }
     this.lastRead = undefined;
     super.broadcastLoadEvent(result, metadata, entities);

@@ -1,4 +1,4 @@
-import type { Client } from 'pg';
+import type { Client, QueryResult } from 'pg';
 import { QueryCancelledError } from '../../../errors/database.errors';
 import { TandemError } from '../../../errors/tandem.errors';
 import { Cancellation, type Connector } from './cancellation';
@@ -22,7 +22,7 @@ export class Channel implements Listener {
   private released = false;
   private readonly status: TransactionStatus;
   private cancellation: Cancellation | undefined;
-  private resolve: ((replies: Reply[]) => void) | undefined;
+  private resolve: ((answer: never) => void) | undefined;
   private reject: ((error: Error) => void) | undefined;
 
   constructor(
@@ -61,18 +61,16 @@ export class Channel implements Listener {
   }
 
   /** Leaves a statement wholly to pg. */
-  async direct(text: string, values: unknown[] | undefined): Promise<unknown> {
-    let result: unknown;
-    await this.carry(() =>
+  direct(text: string, values: unknown[] | undefined): Promise<QueryResult> {
+    return this.carry(() =>
       this.client.query(text, values).then(
-        (answer) => ((result = answer), this.finished([], undefined, true)),
-        (error: Error) => this.finished([], error, true),
+        (result) => this.finished(result, undefined, true),
+        (error: Error) => this.finished(undefined, error, true),
       ),
     );
-    return result;
   }
 
-  private carry(send: () => unknown): Promise<Reply[]> {
+  private carry<Answer>(send: () => unknown): Promise<Answer> {
     return new Promise((resolve, reject) => {
       if (this.released)
         throw new TandemError(
@@ -95,10 +93,10 @@ export class Channel implements Listener {
     this.cancellation ??= new Cancellation(this.client, this.connector, OVERFLOW_GRACE_MS);
   }
 
-  finished(replies: Reply[], failure: Error | undefined, inSync: boolean): void {
+  finished(answer: unknown, failure: Error | undefined, inSync: boolean): void {
     if (!inSync) this.outOfSync ??= failure;
     const { cancellation } = this;
-    if (!cancellation) return this.settle(replies, failure);
+    if (!cancellation) return this.settle(answer, failure);
     cancellation.settle(() => {
       this.cancellation = undefined;
       this.spoiled ||= cancellation.gaveUp;
@@ -106,15 +104,15 @@ export class Channel implements Listener {
         const message = 'The statement did not stop when cancelled, so its connection was closed';
         failure = new QueryCancelledError(message, { cause: failure });
       }
-      this.settle(replies, failure);
+      this.settle(answer, failure);
     });
   }
 
-  private settle(replies: Reply[], failure: Error | undefined): void {
+  private settle(answer: unknown, failure: Error | undefined): void {
     const { resolve, reject } = this;
     this.resolve = this.reject = undefined;
     if (failure) reject?.(failure);
-    else resolve?.(replies);
+    else resolve?.(answer as never);
   }
 
   release(): void {

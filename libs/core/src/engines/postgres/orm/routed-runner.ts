@@ -3,6 +3,7 @@ import type { Session } from '../../../contract/dialect';
 import type { Route, Router, RunnerClass } from '../../../contract/native-orm';
 import { InvalidQueryError } from '../../../errors/tandem.errors';
 import type { Poolers } from '../connection/poolers';
+import { isPlainText } from '../text/statement-traits';
 import type { NativeQuery } from './native-query';
 
 export type Send = (session: Session, query: NativeQuery) => Promise<unknown>;
@@ -10,11 +11,12 @@ export type Send = (session: Session, query: NativeQuery) => Promise<unknown>;
 /** As much of a pg client as can be routed. */
 export const clientFor = (route: Route, send: Send, reusable = false): object => ({
   query(given: string | { text: string; values?: unknown[] }, list?: unknown[]): Promise<unknown> {
-    const { text, values = list, ...rest } = typeof given === 'string' ? { text: given } : given;
+    const config = typeof given === 'string' ? { text: given } : given;
+    const { text, values = list } = config;
     if (
       typeof text !== 'string' ||
-      'rowMode' in rest ||
-      'types' in rest ||
+      'rowMode' in config ||
+      'types' in config ||
       typeof values === 'function'
     ) {
       throw new InvalidQueryError(
@@ -27,6 +29,14 @@ export const clientFor = (route: Route, send: Send, reusable = false): object =>
   },
 });
 
+/** A builder's read, or one by hand whose values are not part of its text. */
+const repeats = (text: string, parameters: unknown, structured?: boolean): boolean =>
+  (structured === true && text.startsWith('SELECT ')) ||
+  (Array.isArray(parameters) &&
+    parameters.length > 0 &&
+    /^\s*select\s/i.test(text) &&
+    isPlainText(text));
+
 /** TypeORM's `query` asks `connect` for a client before it awaits anything, and gets one that routes. */
 export const routedRunner = (
   Base: RunnerClass,
@@ -34,10 +44,11 @@ export const routedRunner = (
   poolers: Poolers | undefined,
 ): RunnerClass =>
   class extends Base {
+    private own: Client | undefined;
     private sending: 'reusable' | 'once' | undefined;
 
     override query(text: string, parameters?: unknown, structured?: boolean): Promise<never> {
-      this.sending = structured && text.startsWith('SELECT ') ? 'reusable' : 'once';
+      this.sending = repeats(text, parameters, structured) ? 'reusable' : 'once';
       try {
         return super.query(text, parameters as [], structured as true) as Promise<never>;
       } finally {
@@ -45,13 +56,23 @@ export const routedRunner = (
       }
     }
 
-    override async connect(): Promise<unknown> {
+    override connect(): Promise<unknown> {
       const router = this as unknown as Router;
       const { sending } = this;
-      const own = await router.connecting?.(() => super.connect() as Promise<Client>);
-      const probing = own && poolers?.probe(own);
-      if (probing) await probing;
-      if (!sending && router.exposesConnection) return own;
-      return clientFor((...routed) => router.route(...routed), send, sending === 'reusable');
+      const client = (own?: Client): unknown =>
+        !sending && router.exposesConnection
+          ? own
+          : clientFor((...routed) => router.route(...routed), send, sending === 'reusable');
+      if (this.own || !router.connected) return new Promise((resolve) => resolve(client(this.own)));
+
+      const started = performance.now();
+      return super.connect().then((own: Client) => {
+        const probing = poolers?.probe(own);
+        const ready = (): unknown => {
+          if (!this.own) router.connected!(performance.now() - started);
+          return client((this.own = own));
+        };
+        return probing ? probing.then(ready) : ready();
+      });
     }
   };
