@@ -2,7 +2,7 @@ import { errorMonitor, type EventEmitter } from 'node:events';
 import type { Client } from 'pg';
 
 export interface TransactionStatus {
-  /** As of the server's last answer. */
+  /** As of the server's last answer, or of a `begin` that is held back. */
   open: boolean;
   /** The names of the callers' settings that this transaction has been given. */
   readonly assumed: Set<string>;

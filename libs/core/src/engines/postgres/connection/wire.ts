@@ -272,7 +272,8 @@ export class Wire {
     if (isStalePlan(error)) this.invalidate();
   }
 
-  private invalidate(): void {
+  /** After a change of the schema. */
+  invalidate(): void {
     this.shared.statements.invalidate();
     this.cache = this.shared.statements.of(this.channel.client);
   }

@@ -1,21 +1,25 @@
 import { isDate } from 'node:util/types';
 import type { Client } from 'pg';
 import { callersStep } from '../connection/callers-step';
+import { BEGIN, LateBegin } from '../connection/late-begin';
 import type { Reply } from '../connection/protocol';
 import type { Wire } from '../connection/wire';
+import { isPlainText } from '../text/statement-traits';
 import { LOCAL_TYPES } from '../values/local-time';
 import { recordsOf } from './orm-result';
 
 export interface NativeQuery {
   readonly text: string;
   readonly values: unknown[] | undefined;
-  /** A read that TypeORM built, and will build again. */
+  /** A read whose text is likely to come again. */
   readonly reusable: boolean;
 }
 
 /** These must be the first of their transaction, or work in one that has failed. */
 const CONTROL =
   /^\s*(begin|start|set\s+transaction|savepoint|release|commit|end|rollback|abort)\b[^;]*;?\s*$/i;
+
+const MAY_CHANGE_SCHEMA = /\b(alter|drop|deallocate|discard)\s/i;
 
 /** pg sends it as Tandem would. */
 const isPlain = (value: unknown): boolean =>
@@ -32,8 +36,26 @@ export function nativeQuery(wire: Wire, query: NativeQuery, datesAsUtc: boolean)
   const { channel, borrowed, shared } = wire;
   const prepare = reusable && wire.prepares && !wire.inTransaction && values.every(isPlain);
   const asItIs = !prepare && !wire.hasPrelude && shared.local;
-  if (borrowed && (asItIs || CONTROL.test(text))) return channel.direct(text, query.values);
-  return throughWire(wire, query, prepare, shared.local && !datesAsUtc);
+  const local = shared.local && !datesAsUtc;
+  if (!borrowed || !(asItIs || CONTROL.test(text))) return throughWire(wire, query, prepare, local);
+
+  if (text === BEGIN && LateBegin.of(channel.client).hold()) {
+    return Promise.resolve({ command: 'START', rowCount: null, rows: [], fields: [] });
+  }
+  if (values.length === 0 && MAY_CHANGE_SCHEMA.test(text)) {
+    return channel.direct(text, query.values).finally(() => wire.invalidate());
+  }
+  // Without values pg uses the simple protocol, in which a syntax error would take the begin with it.
+  const late = asItIs && values.length > 0 && wire.inTransaction && LateBegin.of(channel.client);
+  if (!late || !late.isHeld || !values.every(isPlain) || !isPlainText(text)) {
+    return channel.direct(text, query.values);
+  }
+  late.take();
+  wire.pendingBegin = BEGIN;
+  return throughWire(wire, query, false, local).catch((error: unknown) => {
+    if (wire.pendingBegin !== undefined) late.send();
+    throw error;
+  });
 }
 
 async function throughWire(
