@@ -1,17 +1,10 @@
 // Placing an order on NestJS, Fastify and TypeORM alone: `dataSource.transaction`, the entity manager,
 // and a pessimistic lock for the stock. It stores what the API stores and gives the same answer, but
 // checks no token, validates no body, makes no ETag and has no outbox.
-const {
-  BadRequestException,
-  Body,
-  Controller,
-  NotFoundException,
-  Post,
-} = require('@nestjs/common');
-const { NestFactory } = require('@nestjs/core');
-const { FastifyAdapter } = require('@nestjs/platform-fastify');
+const { BadRequestException, Body, NotFoundException, Post } = require('@nestjs/common');
 const Big = require('big.js');
 const { DataSource, In } = require('typeorm');
+const servePlain = require('../support/plain-server');
 const { entities, orderView, withRelations } = require('../support/shop-entities');
 
 const source = new DataSource({ type: 'postgres', url: process.env.DATABASE_URL, entities });
@@ -76,15 +69,5 @@ class Orders {
     return source.transaction((manager) => place(manager, input));
   }
 }
-Body()(Orders.prototype, 'place', 0);
-Post()(Orders.prototype, 'place', Object.getOwnPropertyDescriptor(Orders.prototype, 'place'));
-Controller('api/orders')(Orders);
 
-source
-  .initialize()
-  .then(() =>
-    NestFactory.create({ module: class App {}, controllers: [Orders] }, new FastifyAdapter(), {
-      logger: false,
-    }),
-  )
-  .then((app) => app.listen(process.env.PORT, '127.0.0.1'));
+void servePlain(source, Orders, 'place', Post(), Body());
