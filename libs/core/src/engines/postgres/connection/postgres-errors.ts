@@ -74,7 +74,10 @@ export function translate(cause: unknown): DatabaseError | undefined {
   }
   const { code = '', message = '', syscall } = (cause ?? {}) as Partial<NodeJS.ErrnoException>;
   if (NETWORK_CODE.test(code) || syscall === 'connect' || LOST.test(message)) {
-    return new DatabaseUnavailableError(`PostgreSQL is unavailable: ${message || code}`, { cause });
+    return new DatabaseUnavailableError(
+      `PostgreSQL is unavailable (${message || code}): check the server and the connection's options, then try again`,
+      { cause },
+    );
   }
   return message === 'Query read timeout' ? new QueryTimeoutError(message, { cause }) : undefined;
 }
