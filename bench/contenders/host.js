@@ -35,6 +35,7 @@ module.exports = async (url, adopt) => {
         order: { items: { productId: 'ASC' } },
       }),
     query: (id) => source.query(byId, [id]),
+    update: (id) => orders.update(id, { total: `${id % 1000}.25` }),
     save: (n) => source.manager.save(Reading, reading(n)),
     block: (n) =>
       source.transaction(async (manager) => {

@@ -7,6 +7,7 @@ const TITLES = {
   findOne: 'findOneBy',
   relations: 'find, with two relations',
   query: 'dataSource.query',
+  update: 'update, by id',
   save: 'save',
   block: 'dataSource.transaction, with two writes',
 };
