@@ -4,9 +4,11 @@ import type { PostgresDriver } from 'typeorm/driver/postgres/PostgresDriver';
 import type { Column, Session, Target } from '../../contract/dialect';
 import type { NativeOrm, Route, RunnerClass, TransactionStep } from '../../contract/native-orm';
 import { override } from '../../peers/override';
+import { dataSourceOf } from '../../peers/typeorm-versions';
 import { BorrowedSession } from './borrowed-session';
 import type { Poolers } from './connection/poolers';
 import { type Shared, Wire } from './connection/wire';
+import { KeyedWrites } from './orm/keyed-writes';
 import type { OrmDriver } from './orm/orm-driver';
 import { clientFor, routedRunner, type Send } from './orm/routed-runner';
 import type { PostgresSession } from './postgres-session';
@@ -31,7 +33,8 @@ export class PostgresNative implements NativeOrm {
 
   routed(Base: RunnerClass): RunnerClass {
     this.shared.server.adopted = true;
-    return routedRunner(Base, this.send, this.poolers);
+    const writes = new KeyedWrites(() => dataSourceOf(this.driver).entityMetadatas);
+    return routedRunner(Base, this.send, this.poolers, writes);
   }
 
   borrow(runner: QueryRunner, { tenant }: Target): Session | undefined {

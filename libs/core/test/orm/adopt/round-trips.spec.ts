@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { DataSource, QueryRunner } from 'typeorm';
-import { roundTrips, repeat } from '../../engines/postgres/support';
+import { repeat, roundTrips } from '../../engines/postgres/support';
 import { boom, createAdopted, useAdopted } from '../../support/adopted';
 import { describeEngine, postgres } from '../../support/engines';
 

@@ -2,9 +2,10 @@ import { isMap, isSet } from 'node:util/types';
 import type { Statement } from '../../../contract/dialect';
 import type { Settings } from '../../../contract/settings';
 import { InvalidQueryError } from '../../../errors/tandem.errors';
-import { traitsOf } from '../text/statement-traits';
+import { PLAIN, traitsOf } from '../text/statement-traits';
 import { withLocalDates } from '../values/local-time';
-import { toWire } from '../values/parameter-text';
+import { toWire, type WireValue } from '../values/parameter-text';
+import type { Channel } from './channel';
 import { withinParameterLimit } from './inline-parameters';
 import { needsTypes } from './parameter-types';
 import { type Step, unnamed } from './protocol';
@@ -13,7 +14,7 @@ import type { StatementCache } from './statement-cache';
 /** As much of a `Wire` as a step depends on. */
 interface Sender {
   readonly cache: StatementCache;
-  readonly channel: { spoiled: boolean };
+  readonly channel: Pick<Channel, 'spoiled' | 'status'>;
   readonly shared: { readonly local: boolean };
   readonly tenant: string | undefined;
   readonly settings: Settings | undefined;
@@ -59,10 +60,14 @@ export function callersStep(wire: Sender, statement: Statement, options: StepOpt
     );
   }
   if (traits.redirects) wire.redirected = true;
+  if (traits !== PLAIN) wire.channel.status.witnessed = undefined;
   if (traits.leavesState) wire.channel.spoiled = true;
   if (!native && needsTypes(fitted, local)) return { prepared, given: values };
-  return { prepared, values: (local ? values.map(withLocalDates) : values).map(toWire) };
+  return { prepared, values: wireValues(values, local) };
 }
+
+export const wireValues = (values: readonly unknown[], local: boolean): WireValue[] =>
+  values.map((value) => toWire(local && typeof value === 'object' ? withLocalDates(value) : value));
 
 const isCollection = (value: unknown): boolean =>
   typeof value === 'object' && (isSet(value) || isMap(value));

@@ -20,7 +20,7 @@ export class Channel implements Listener {
   cancelled = false;
   private outOfSync: Error | undefined;
   private released = false;
-  private readonly status: TransactionStatus;
+  readonly status: TransactionStatus;
   private cancellation: Cancellation | undefined;
   private resolve: ((answer: never) => void) | undefined;
   private reject: ((error: Error) => void) | undefined;
@@ -46,6 +46,11 @@ export class Channel implements Listener {
 
   get assumed(): Set<string> {
     return this.status.assumed;
+  }
+
+  /** Nothing is on its way, so the server's last answer still holds. */
+  get isIdle(): boolean {
+    return !this.lost && (this.client as { readyForQuery?: boolean }).readyForQuery === true;
   }
 
   get isLost(): boolean {

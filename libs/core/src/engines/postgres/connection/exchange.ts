@@ -44,6 +44,8 @@ export class Exchange implements Submittable, RowSink {
   private failure: Error | undefined;
   private maxRows: number;
   private done = false;
+  /** Nothing with a result comes before a step that has a witness. */
+  private witnessDue = false;
   private tap: SocketTap | undefined;
   private stopListening: (() => void) | undefined;
 
@@ -75,17 +77,17 @@ export class Exchange implements Submittable, RowSink {
   }
 
   private write(protocol: Protocol, out: Messages, step: Step): void {
-    const { prepared, values = [], portal = '', rows = 0, copy, describe } = step;
+    const { prepared, witness, values = [], portal = '', rows = 0, copy, describe } = step;
     if (describe) return this.writeDescribe(protocol, out, prepared!);
     if (prepared) {
-      const { name, text, columns } = prepared;
-      if (!columns) {
-        // A failed round trip does not tell whether its Parse was reached. Closing nothing is fine.
-        if (name) out.close('S', name);
-        out.parse(name, text);
+      parse(out, prepared);
+      out.bind(portal, prepared.name, values);
+      if (witness) {
+        parse(out, witness);
+        out.describe('S', witness.name);
+        this.witnessDue = true;
       }
-      out.bind(portal, name, values);
-      if (!columns) out.describe('P', portal);
+      if (!prepared.columns) out.describe('P', portal);
     }
     out.execute(portal, rows);
     if (!copy) return;
@@ -118,7 +120,8 @@ export class Exchange implements Submittable, RowSink {
   }
 
   handleRowDescription({ fields }: { fields: FieldDef[] }): void {
-    this.fields = fields;
+    if (this.witnessDue) this.witnessDue = false;
+    else this.fields = fields;
   }
 
   handleDataRow({ fields }: { fields: Row }): void {
@@ -195,6 +198,13 @@ export class Exchange implements Submittable, RowSink {
     this.callback?.();
     this.listener.finished(this.replies, this.failure, inSync);
   }
+}
+
+function parse(out: Messages, { name, text, columns }: Prepared): void {
+  if (columns) return;
+  // A failed round trip does not tell whether its Parse was reached. Closing nothing is fine.
+  if (name) out.close('S', name);
+  out.parse(name, text);
 }
 
 /** A socket that has closed tells pg, which fails the round trip. */

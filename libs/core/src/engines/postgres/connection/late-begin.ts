@@ -37,13 +37,10 @@ export class LateBegin {
     return this.held !== undefined;
   }
 
-  /** False where the client is not idle, so that the server's answer is not known beforehand. */
-  hold(): boolean {
-    const status = statusOf(this.client);
-    const { readyForQuery } = this.client as { readyForQuery?: boolean };
-    if (status.open || status.lost || !readyForQuery) return false;
+  /** Only on a client that is idle and outside a transaction, where the server's answer is known. */
+  hold(): void {
     this.held = setImmediate(() => this.send());
-    return (status.open = true);
+    statusOf(this.client).open = true;
   }
 
   /** The caller sends it, before it awaits anything; or calls `send`, if it could not. */

@@ -60,7 +60,9 @@ export function mayBeStale(error: unknown): boolean {
   if (!isServerError(error)) return false;
   const { code, where } = error;
   if (isStalePlan(error)) return true;
-  return where ? code.startsWith('22') && OF_PARAMETER.test(where) : code.startsWith('42');
+  if (where) return code.startsWith('22') && OF_PARAMETER.test(where);
+  // A policy refuses a row only once the statement runs.
+  return code.startsWith('42') && code !== '42501';
 }
 
 const isLostType = ({ code, message }: ServerError): boolean =>

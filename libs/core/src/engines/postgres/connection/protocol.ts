@@ -22,7 +22,7 @@ export interface Protocol extends NodeJS.EventEmitter {
 /** How far a statement's text may be reused, on any connection. */
 export interface Reuse {
   readonly text: string;
-  /** It may store a parameter, which a stale type would round or cut: so it is never kept. */
+  /** It may store a parameter, which a stale type would round or cut: so it is kept only with a witness. */
   readonly stores: boolean;
   /** The server may settle on one plan for all values. */
   generic: boolean;
@@ -48,6 +48,8 @@ export interface Prepared {
   parsedAt: number;
   /** Since it was parsed. */
   runs: number;
+  /** Of a kept write: the columns that its witness had when it last ran. */
+  witnessed: Prepared['columns'];
 }
 
 /** One statement of a round trip. */
@@ -57,6 +59,11 @@ export interface Step {
   readonly values?: readonly WireValue[];
   /** In place of `values`, while their text waits for the types of the parameters. */
   readonly given?: readonly unknown[];
+  /**
+   * A kept `select *` of the table that this step writes. It is described once the write holds its
+   * lock, and before that runs. If a column has changed, the server refuses, and nothing is stored.
+   */
+  readonly witness?: Prepared;
   /** It is not run: its reply has the types of its parameters. */
   readonly describe?: boolean;
   readonly portal?: string;
@@ -87,6 +94,7 @@ export const unnamed = (text: string, traits: Traits): Prepared => ({
   parameters: undefined,
   parsedAt: 0,
   runs: 0,
+  witnessed: undefined,
 });
 
 /** A statement of the dialect's own, which is not worth preparing. */

@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 import type { Client } from 'pg';
 import { PLAIN, traitsOf } from '../text/statement-traits';
 import { GenericPlans } from './generic-plans';
-import { type Prepared, unnamed } from './protocol';
+import { type Prepared, type Step, unnamed } from './protocol';
 
 const MAX_STATEMENTS = 500;
 /** Longer texts are mostly generated for one use, such as an insert of many rows. */
@@ -60,12 +60,24 @@ export class StatementCache {
   }
 
   /** One of the dialect's own, which no schema and no value can make wrong or slow. */
-  own(text: string): Prepared {
-    let prepared = this.statements.get(text);
+  own(text: string, key = text): Prepared {
+    let prepared = this.statements.get(key);
     if (!prepared) {
-      this.statements.set(text, (prepared = { ...unnamed(text, PLAIN), name: this.nextName() }));
+      this.statements.set(key, (prepared = { ...unnamed(text, PLAIN), name: this.nextName() }));
     }
     return prepared;
+  }
+
+  /** A write that has one plan for all values, and the witness that keeps its types from going stale. */
+  write(text: string, table: string, values: Step['values']): Step {
+    // No caller's statement has such a key, whatever its text.
+    const witness = this.own(`select * from ${table}`, `\0${table}`);
+    const prepared = this.own(text, `\0${text}`);
+    const now = performance.now();
+    if (now - witness.parsedAt > MAX_AGE_MS) witness.columns = undefined;
+    if (!witness.columns) witness.parsedAt = now;
+    if (prepared.witnessed !== witness.columns) prepared.columns = undefined;
+    return { prepared, witness, values };
   }
 
   private nextName(): string {
@@ -73,10 +85,12 @@ export class StatementCache {
   }
 
   /** The names that the server is yet to close, but for those that are about to run once more. */
-  takeEvicted(steps: readonly { prepared?: Prepared }[]): readonly string[] | undefined {
+  takeEvicted(steps: readonly Step[]): readonly string[] | undefined {
     const { evicted } = this;
     if (evicted.length === 0) return undefined;
-    const needed = new Set(steps.map(({ prepared }) => prepared?.name));
+    const needed = new Set(
+      steps.flatMap(({ prepared, witness }) => [prepared?.name, witness?.name]),
+    );
     this.evicted = evicted.filter((name) => needed.has(name));
     return evicted.filter((name) => !needed.has(name));
   }

@@ -6,6 +6,8 @@ export interface TransactionStatus {
   open: boolean;
   /** The names of the callers' settings that this transaction has been given. */
   readonly assumed: Set<string>;
+  /** A table whose witness has spoken in this transaction, since when its lock has kept it as it was. */
+  witnessed: string | undefined;
   /** What has ended the connection, and any transaction with it. */
   lost?: Error;
 }
@@ -19,11 +21,14 @@ export function statusOf(client: Client): TransactionStatus {
     const fresh: TransactionStatus = (status = {
       open: (client.getTransactionStatus?.() ?? 'I') !== 'I',
       assumed: new Set<string>(),
+      witnessed: undefined,
     });
     // Before pg's own listener, which hands the answer on.
     client.connection.prependListener('readyForQuery', (ready: { status: string }) => {
       fresh.open = ready.status !== 'I';
-      if (!fresh.open && fresh.assumed.size > 0) fresh.assumed.clear();
+      if (fresh.open) return;
+      fresh.witnessed = undefined;
+      if (fresh.assumed.size > 0) fresh.assumed.clear();
     });
     // Unlike a listener for `error`, this leaves the handling to whoever holds the client.
     (client as EventEmitter).on(errorMonitor, (error: Error) => void (fresh.lost ??= error));

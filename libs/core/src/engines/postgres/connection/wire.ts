@@ -197,6 +197,8 @@ export class Wire {
       } else if (prepared?.columns) {
         reply.columns = prepared.columns;
       }
+      const witness = script ? undefined : all[index]!.witness;
+      if (witness) prepared!.witnessed = witness.columns ??= [];
       if (prepared?.name) prepared.columns = reply.columns;
       else if (prepared?.traits !== PLAIN && CHANGES_SCHEMA.test(reply.tag ?? ''))
         this.invalidate();
@@ -266,8 +268,9 @@ export class Wire {
 
   /** After any failure, since even a parameter's type may be what has gone out of date. */
   private forget(steps: readonly Step[], error: unknown): void {
-    for (const { prepared } of steps) {
+    for (const { prepared, witness } of steps) {
       if (prepared) prepared.columns = prepared.parameters = undefined;
+      if (witness) witness.columns = undefined;
     }
     if (isStalePlan(error)) this.invalidate();
   }
@@ -279,6 +282,7 @@ export class Wire {
   }
 }
 
-const isPrepared = ({ prepared }: Step): boolean => prepared?.columns !== undefined;
+const isPrepared = ({ prepared, witness }: Step): boolean =>
+  (prepared?.columns ?? witness?.columns) !== undefined;
 
 const mayCommit = ({ prepared }: Step): boolean => prepared?.traits.mayCommit === true;

@@ -1,8 +1,8 @@
 import { isDate } from 'node:util/types';
 import type { Client } from 'pg';
-import { callersStep } from '../connection/callers-step';
+import { callersStep, wireValues } from '../connection/callers-step';
 import { BEGIN, LateBegin } from '../connection/late-begin';
-import type { Reply } from '../connection/protocol';
+import type { Reply, Step } from '../connection/protocol';
 import type { Wire } from '../connection/wire';
 import { isPlainText } from '../text/statement-traits';
 import { LOCAL_TYPES } from '../values/local-time';
@@ -13,6 +13,8 @@ export interface NativeQuery {
   readonly values: unknown[] | undefined;
   /** A read whose text is likely to come again. */
   readonly reusable: boolean;
+  /** The table, if it is one of the `KeyedWrites`. */
+  readonly table?: string;
 }
 
 /** These must be the first of their transaction, or work in one that has failed. */
@@ -28,46 +30,62 @@ const isPlain = (value: unknown): boolean =>
     : typeof value !== 'function' && typeof value !== 'symbol';
 
 /**
- * Answers as `client.query` does, and is that call wherever nothing has to travel with it. Only a
- * read outside a transaction is prepared: only there can it run again, unseen, after a schema change.
+ * Answers as `client.query` does, and is that call wherever nothing is gained otherwise. A statement
+ * is prepared only where a schema change cannot fail it, or where it can then run again unseen.
  */
 export function nativeQuery(wire: Wire, query: NativeQuery, datesAsUtc: boolean): Promise<unknown> {
   const { text, values = [], reusable } = query;
   const { channel, borrowed, shared } = wire;
-  const prepare = reusable && wire.prepares && !wire.inTransaction && values.every(isPlain);
-  const asItIs = !prepare && !wire.hasPrelude && shared.local;
   const local = shared.local && !datesAsUtc;
-  if (!borrowed || !(asItIs || CONTROL.test(text))) return throughWire(wire, query, prepare, local);
+  const prepare =
+    reusable && wire.prepares && !wire.inTransaction && channel.isIdle && values.every(isPlain);
+  const asItIs = !prepare && !wire.hasPrelude && shared.local;
+  if (!borrowed || !(asItIs || CONTROL.test(text))) {
+    return send(wire, callersStep(wire, { text, values }, { local, prepare, native: true }));
+  }
 
-  if (text === BEGIN && LateBegin.of(channel.client).hold()) {
+  if (text === BEGIN && channel.isIdle && !channel.inTransaction) {
+    LateBegin.of(channel.client).hold();
     return Promise.resolve({ command: 'START', rowCount: null, rows: [], fields: [] });
   }
-  if (values.length === 0 && MAY_CHANGE_SCHEMA.test(text)) {
+  const plain = Boolean(query.table) || isPlainText(text);
+  if (!plain) channel.status.witnessed = undefined;
+  if (!plain && MAY_CHANGE_SCHEMA.test(text)) {
     return channel.direct(text, query.values).finally(() => wire.invalidate());
   }
   // Without values pg uses the simple protocol, in which a syntax error would take the begin with it.
-  const late = asItIs && values.length > 0 && wire.inTransaction && LateBegin.of(channel.client);
-  if (!late || !late.isHeld || !values.every(isPlain) || !isPlainText(text)) {
-    return channel.direct(text, query.values);
-  }
+  const mayGain = plain && values.length > 0 && channel.isIdle && values.every(isPlain);
+  return (mayGain && sendSooner(wire, query, local)) || channel.direct(text, query.values);
+}
+
+/** With the begin that is held back, as a kept write, or both. Undefined if it can be neither. */
+function sendSooner(wire: Wire, query: NativeQuery, local: boolean): Promise<unknown> | undefined {
+  const { text, values = [], table } = query;
+  const { client, status } = wire.channel;
+  const late = status.open ? LateBegin.of(client) : undefined;
+  const opens = !late || late.isHeld;
+  const keeps = table && wire.prepares && (opens || status.witnessed === table);
+  if (!keeps && !late?.isHeld) return undefined;
+
+  const step = keeps
+    ? wire.cache.write(text, table, wireValues(values, local))
+    : callersStep(wire, { text, values }, { local, prepare: false, native: true });
+  if (!late?.isHeld) return send(wire, step);
   late.take();
   wire.pendingBegin = BEGIN;
-  return throughWire(wire, query, false, local).catch((error: unknown) => {
+  return send(wire, step, keeps ? table : undefined).catch((error: unknown) => {
     if (wire.pendingBegin !== undefined) late.send();
     throw error;
   });
 }
 
-async function throughWire(
-  wire: Wire,
-  { text, values }: NativeQuery,
-  prepare: boolean,
-  local: boolean,
-): Promise<unknown> {
-  const step = callersStep(wire, { text, values: values ?? [] }, { local, prepare, native: true });
-  const replies = await wire.send([step], Infinity, 'native');
-  const results = replies.map((reply) => resultOf(reply, wire.channel.client, wire.shared.local));
-  return results.length === 1 ? results[0] : results;
+function send(wire: Wire, step: Step, witnessed?: string): Promise<unknown> {
+  const { channel, shared } = wire;
+  return wire.send([step], Infinity, 'native').then((replies) => {
+    if (witnessed) channel.status.witnessed = witnessed;
+    const results = replies.map((reply) => resultOf(reply, channel.client, shared.local));
+    return results.length === 1 ? results[0] : results;
+  });
 }
 
 function resultOf(

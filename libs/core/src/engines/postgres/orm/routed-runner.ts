@@ -4,12 +4,13 @@ import type { Route, Router, RunnerClass } from '../../../contract/native-orm';
 import { InvalidQueryError } from '../../../errors/tandem.errors';
 import type { Poolers } from '../connection/poolers';
 import { isPlainText } from '../text/statement-traits';
+import type { KeyedWrites } from './keyed-writes';
 import type { NativeQuery } from './native-query';
 
 export type Send = (session: Session, query: NativeQuery) => Promise<unknown>;
 
 /** As much of a pg client as can be routed. */
-export const clientFor = (route: Route, send: Send, reusable = false): object => ({
+export const clientFor = (route: Route, send: Send, reusable = false, table = ''): object => ({
   query(given: string | { text: string; values?: unknown[] }, list?: unknown[]): Promise<unknown> {
     const config = typeof given === 'string' ? { text: given } : given;
     const { text, values = list } = config;
@@ -24,7 +25,7 @@ export const clientFor = (route: Route, send: Send, reusable = false): object =>
       );
     }
     return route({ text, values: values ?? [] }, (session) =>
-      send(session, { text, values: values ?? undefined, reusable }),
+      send(session, { text, values: values ?? undefined, reusable, table }),
     );
   },
 });
@@ -42,13 +43,15 @@ export const routedRunner = (
   Base: RunnerClass,
   send: Send,
   poolers: Poolers | undefined,
+  writes: KeyedWrites,
 ): RunnerClass =>
   class extends Base {
     private own: Client | undefined;
-    private sending: 'reusable' | 'once' | undefined;
+    private sending: Pick<NativeQuery, 'reusable' | 'table'> | undefined;
 
     override query(text: string, parameters?: unknown, structured?: boolean): Promise<never> {
-      this.sending = repeats(text, parameters, structured) ? 'reusable' : 'once';
+      const reusable = repeats(text, parameters, structured);
+      this.sending = { reusable, table: structured && !reusable ? writes.tableOf(text) : '' };
       try {
         return super.query(text, parameters as [], structured as true) as Promise<never>;
       } finally {
@@ -62,7 +65,12 @@ export const routedRunner = (
       const client = (own?: Client): unknown =>
         !sending && router.exposesConnection
           ? own
-          : clientFor((...routed) => router.route(...routed), send, sending === 'reusable');
+          : clientFor(
+              (...routed) => router.route(...routed),
+              send,
+              sending?.reusable,
+              sending?.table,
+            );
       if (this.own || !router.connected) return new Promise((resolve) => resolve(client(this.own)));
 
       const started = performance.now();
