@@ -61,9 +61,10 @@ export class Ambient {
     return settings ?? (background ? NO_SETTINGS : toSettings(session()));
   }
 
-  /** Whether a statement's result may depend on more than its text and its values. */
-  get isPrivate(): boolean {
-    return this.current().tenant !== undefined || Boolean(this.settings()?.size);
+  /** TypeORM's cache keeps neither tenants nor settings apart, and would give a loader old rows. */
+  get skipsOrmCache(): boolean {
+    const { tenant, load } = this.current();
+    return tenant !== undefined || load !== undefined || Boolean(this.settings()?.size);
   }
 
   run<T>(patch: Partial<Context>, work: () => T): T {

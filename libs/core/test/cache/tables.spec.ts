@@ -555,6 +555,21 @@ describeRedis('With trackWrites', () => {
       await write('delete from tandem_outbox');
     });
 
+    it.each([true, false])(
+      "is not hidden by TypeORM's own cache in a loader (adopt: %s)",
+      async (adopt) => {
+        const instance = await start(tracking({ adopt }), { orm: { cache: { type: 'database' } } });
+        if (adopt) await instance.dataSource.queryResultCache!.synchronize();
+        const notes = () =>
+          instance.app
+            .get(Reads)
+            .any('twice', () => instance.transactions.manager.count(Note, { cache: ttlMs }));
+        const before = Number(await notes());
+        await writer.transactions.manager.save(Note, note());
+        expect(await notes()).toBe(before + 1);
+      },
+    );
+
     it('must be tracked for onWrite and the option cache', async () => {
       await expect(start({})).rejects.toThrow(/Reads\.\w+ caches.*trackWrites/);
       const { db } = await start({}, { providers: [] });

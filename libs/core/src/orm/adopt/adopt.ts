@@ -10,7 +10,7 @@ import { adoptedRunnerClass } from './adopted-runner';
 import { type Caller, callerOf } from './callers';
 import { checkVersionsOfManagers } from './check-versions';
 import { ownRunnerClass } from './own-runner';
-import { keepQueryCacheFromTenants } from './query-cache';
+import { limitQueryCache } from './query-cache';
 
 /**
  * Has the application's own data source make Tandem's query runners. In Tandem's transaction, those
@@ -59,7 +59,7 @@ export function adopt(
     undo: [
       override(driver, { createQueryRunner }),
       executor.dialect.native.followTimestamps(),
-      keepQueryCacheFromTenants(dataSource, ambient),
+      limitQueryCache(dataSource, ambient),
       ...(options.checkVersions ? checkVersionsOfManagers(services, createRunner) : []),
     ],
   };

@@ -3,8 +3,8 @@ import type { QueryResultCache } from 'typeorm/cache/QueryResultCache';
 import { override } from '../../peers/override';
 import type { Ambient } from '../../runtime/ambient';
 
-/** TypeORM keys its own cache by the statement, which is the same for all tenants and settings: so none of them uses it. */
-export function keepQueryCacheFromTenants(
+/** Turns TypeORM's own cache off wherever it could give a wrong result. */
+export function limitQueryCache(
   { queryResultCache: cache }: DataSource,
   ambient: Ambient,
 ): () => void {
@@ -12,7 +12,7 @@ export function keepQueryCacheFromTenants(
   const outside = <Name extends keyof QueryResultCache>(name: Name): QueryResultCache[Name] => {
     const method = cache[name].bind(cache) as (...args: unknown[]) => unknown;
     return ((...args: unknown[]) =>
-      ambient.isPrivate ? Promise.resolve(undefined) : method(...args)) as never;
+      ambient.skipsOrmCache ? Promise.resolve(undefined) : method(...args)) as never;
   };
   return override(cache, {
     getFromCache: outside('getFromCache'),

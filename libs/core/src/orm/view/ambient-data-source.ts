@@ -47,10 +47,9 @@ export function ambientDataSource(
     get subscribers() {
       return original.subscribers.filter((subscriber) => !(subscriber instanceof BypassWatch));
     },
-    // TypeORM keys its own cache by the statement, which is the same for all tenants and settings.
     get queryResultCache() {
       return (
-        original.queryResultCache && (ambient.isPrivate ? undefined : original.queryResultCache)
+        original.queryResultCache && (ambient.skipsOrmCache ? undefined : original.queryResultCache)
       );
     },
   });
