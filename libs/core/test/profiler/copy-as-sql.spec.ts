@@ -210,10 +210,15 @@ order by a."full_name" desc, a."id" asc
   });
 
   it('takes a value that was written into a condition out of the file', async () => {
-    const copied = await copy((m) => query(m).where("s.title = 'Story 3'").getOne());
+    const copied = await copy((m) =>
+      query(m)
+        .where("s.title = 'Story 3' and lower(s.title) = 'story 3'")
+        .andWhere('cast(s.stars as bigint) <> 4111111111111111')
+        .getOne(),
+    );
     expectEqual(copied);
-    expect([copied.rows, copied.parameters]).toEqual([1, ['title']]);
-    expect(JSON.stringify(copied)).not.toContain('Story 3');
+    expect([copied.rows, copied.parameters]).toEqual([1, ['title', 'title2', 'stars']]);
+    expect(JSON.stringify(copied)).not.toMatch(/story 3|4111111111/i);
   });
 
   it('says where the results differ, and why', async () => {

@@ -12,8 +12,9 @@ export interface Named {
 /** TypeORM's names for the values of a `find`. */
 const GENERATED = /^orm_param_\d+$/;
 const PREFIXES: Record<string, string | undefined> = { '>': 'min', '<': 'max', between: 'min' };
-/** What stands between a column and a value: an operator, or the start of a range or of a list. */
-const COMPARED = /name (not )?([!<=> ]+|i?like |between (value and )?|in \( (value , )*)$/;
+/** A column or an expression's end, and then an operator, or the start of a range or of a list. */
+const COMPARED =
+  /(name|value|\)) (not )?([!<=> ]+|i?like |between (value and )?|in \( (value , )*)$/;
 const OPERATORS = /^(not|i?like|between|and|in)$/i;
 
 const isBlank = ({ kind }: Token): boolean => kind === 'space' || kind === 'comment';
@@ -73,23 +74,28 @@ export function nameParameters({ text, parameters }: Draft, engine: Engine, lift
   return { tokens, values };
 }
 
-/** A literal that a column is compared with, which may be a value that was written into the text. */
+/** A literal on the right of a comparison, which may be a value that was written into the text. */
 function literalOf(
   { kind, text }: Token,
   before: Token[],
 ): { name?: string; value: unknown } | undefined {
-  if ((kind !== 'string' && kind !== 'number') || !isCompared(before)) return;
-  if (kind === 'number') return /^\d{1,9}$/.test(text) ? { value: Number(text) } : undefined;
+  const left = (kind === 'string' || kind === 'number') && comparedWith(before);
+  if (!left) return;
+  if (kind === 'number') {
+    if (/^\d{10,}$/.test(text)) return { value: text };
+    // Not in `count(*) > 1`, nor in TypeORM's `0=1`.
+    return left === 'name' && /^\d+$/.test(text) ? { value: Number(text) } : undefined;
+  }
   const [, content] = /^N?'([^]*)'$/i.exec(text) ?? [];
   return content === undefined ? undefined : { value: content.replaceAll("''", "'") };
 }
 
-function isCompared(before: Token[]): boolean {
+function comparedWith(before: Token[]): string | undefined {
   const shapes = before.slice(-1000).map(({ kind, text }) => {
     if (kind === 'symbol' || (kind === 'word' && OPERATORS.test(text))) return text.toLowerCase();
     return kind === 'word' || kind === 'quoted' ? 'name' : 'value';
   });
-  return COMPARED.test(`${shapes.join(' ')} `);
+  return COMPARED.exec(`${shapes.join(' ')} `)?.[1];
 }
 
 function nameFrom(before: Token[], value: unknown): string {
