@@ -21,9 +21,12 @@ export async function copyAsSql(
   const read = call.path === 'orm' ? call.origin?.read : undefined;
   if (!read)
     throw new Refusal(
-      'Only a find or a query builder’s read can be copied, and of a repeated one the first',
+      'Only a find or a query builder’s read can be copied: choose such a call, and of a repeated one the first',
     );
-  if (call.error) throw new Refusal('The read itself failed, so there is nothing to compare with');
+  if (call.error)
+    throw new Refusal(
+      'The read itself failed, so there is nothing to compare with: copy one that succeeded',
+    );
   const converted = convert(read, services.engine.engine, showValues);
   const { fileName, header, statement, values, notes } = converted;
   const source = call.origin?.places[0];
