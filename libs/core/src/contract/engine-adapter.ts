@@ -2,6 +2,7 @@ import type { DataSource, DataSourceOptions } from 'typeorm';
 import type { Engine } from '../sql-text/engine';
 import type { CatalogTable, RowReader } from './catalog';
 import type { Describer } from './describer';
+import type { Session } from './dialect';
 import type { OrmDialect } from './native-orm';
 import type { ReadTableGraph } from './table-graph';
 import type { Explain } from './plan';
@@ -19,6 +20,8 @@ export interface EngineAdapter {
   /** How reads and writes spread from table to table, for the cache. */
   readonly readTableGraph: ReadTableGraph;
   readonly explain: Explain;
+  /** Whether a read is safe to run again. Absent where no function can have an effect. */
+  readonly onlyReads?: (session: Session, text: string) => Promise<boolean>;
   takesUrl(url: string): boolean;
   connectionOptions(url: string, pool: PoolOptions): DataSourceOptions;
 }

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import {
   Between,
+  DataSource,
   type EntityManager,
   type FindManyOptions,
   In,
@@ -11,7 +12,7 @@ import {
   Not,
 } from 'typeorm';
 import { Transactions } from '../../src';
-import { describeEngines, exceptOnBabelfish } from '../support/engines';
+import { describeEngine, describeEngines, exceptOnBabelfish, postgres } from '../support/engines';
 import { Author, Reply, Story, Tag, useBlog } from './blog';
 
 type Read = (manager: EntityManager) => unknown;
@@ -252,5 +253,29 @@ order by a."full_name" desc, a."id" asc
   ])('says what it cannot convert: %s', async (reason, read) => {
     const { body } = await blog.act(await blog.profile(read), 'sql').expect(422);
     expect(body.message).toMatch(reason);
+  });
+});
+
+describeEngine(postgres, 'Copy as SQL', (on) => {
+  const blog = useBlog(on, { tandem: { adopt: true } });
+
+  it('runs no read that calls a volatile function', async () => {
+    const profile = await blog.profile((m) =>
+      query(m).where('pg_try_advisory_xact_lock(s.id)').getMany(),
+    );
+    expect((await blog.act(profile, 'sql').expect(422)).body.message).toMatch(/volatile/);
+  });
+
+  it('commits nothing, not even what a subscriber defers', async () => {
+    const profile = await blog.profile((m) => m.find(Tag));
+    const [heard, { subscribers }] = [new Set<string>(), blog.app.get(DataSource)];
+    const afterLoad = () => {
+      heard.add('loaded');
+      return blog.app.get(Transactions).afterCommit(() => void heard.add('committed'));
+    };
+    subscribers.push({ afterLoad });
+    await blog.act(profile, 'sql').expect(200);
+    subscribers.pop();
+    expect([...heard]).toEqual(['loaded']);
   });
 });

@@ -1,7 +1,7 @@
 import type { EngineAdapter } from '../../contract/engine-adapter';
 import { readPostgresCatalog } from './catalog/catalog';
 import { PostgresDescriber } from './catalog/describer';
-import { explainOnPostgres } from './catalog/explain';
+import { explainOnPostgres, onlyReads } from './catalog/explain';
 import { readPostgresTableGraph } from './catalog/table-graph';
 import { postgresOptions } from './connection/postgres-options';
 import { PostgresDialect } from './postgres-dialect';
@@ -14,6 +14,7 @@ export const postgres: EngineAdapter = {
   readCatalog: readPostgresCatalog,
   readTableGraph: readPostgresTableGraph,
   explain: explainOnPostgres,
+  onlyReads,
   takesUrl: (url) => /^postgres(ql)?:\/\//i.test(url),
   connectionOptions: postgresOptions,
 };

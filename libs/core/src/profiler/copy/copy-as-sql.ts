@@ -34,7 +34,10 @@ export async function copyAsSql(
   const text = `${comments.map((line) => `-- ${line}\n`).join('')}${statement}\n`;
 
   const { orm, plain } = await replay(call, services, showValues, () =>
-    services.transactions.run(() => race(read, converted, services), { readOnly: true }),
+    rehearse(services, async () => {
+      await checkHarmless(read, services);
+      return race(read, converted, services);
+    }),
   );
   const { differences, sameOrder } = compare(orm.result, plain.result);
   if (!sameOrder)
@@ -55,6 +58,31 @@ export async function copyAsSql(
     ...{ fileName, text, parameters: Object.keys(values), rows },
     ...{ equal: differences.length === 0, differences, notes, ormMs: orm.ms, sqlMs: plain.ms },
   };
+}
+
+/** A commit would deliver what the application's subscribers have raised or deferred meanwhile. */
+async function rehearse<T>({ transactions }: Services, work: () => Promise<T>): Promise<T> {
+  const takeBack = new Error('The profiler rolls back what it runs');
+  let result: T | undefined;
+  const attempt = async (): Promise<never> => {
+    result = await work();
+    throw takeBack;
+  };
+  await transactions.run(attempt, { readOnly: true }).catch((error: unknown) => {
+    if (error !== takeBack) throw error;
+  });
+  return result as T;
+}
+
+async function checkHarmless(read: KeptRead, { engine, executor }: Services): Promise<void> {
+  const { onlyReads } = engine;
+  if (!onlyReads) return;
+  const text = rebuild(read).getQuery();
+  const call = { accessPath: 'sql', text: 'check' } as const;
+  if (await executor.run(call, (session) => onlyReads(session, text))) return;
+  throw new Refusal(
+    'It locks rows or calls a volatile function, so it is not run again: copy it without that, or declare a function that only reads STABLE',
+  );
 }
 
 interface Run {

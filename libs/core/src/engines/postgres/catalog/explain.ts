@@ -33,7 +33,7 @@ export async function explainOnPostgres(session: Session, statement: Statement):
 }
 
 /** A volatile function may act where no transaction holds it back: on a lock, or another server. */
-async function onlyReads(session: Session, text: string): Promise<boolean> {
+export async function onlyReads(session: Session, text: string): Promise<boolean> {
   const tokens = scan(text, 'postgres').filter(
     ({ kind }) => kind !== 'space' && kind !== 'comment',
   );
