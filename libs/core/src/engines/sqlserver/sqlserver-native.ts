@@ -12,7 +12,7 @@ import { SqlServerSession } from './sqlserver-session';
 import type { Connection } from './values/tedious';
 
 /** node-mssql's `Transaction`. It loses its connection to the pool when the server rolls it back. */
-interface Transaction {
+interface DriverTransaction {
   readonly parent: Pool;
   readonly _acquiredConnection: Connection | null;
 }
@@ -34,7 +34,7 @@ export class SqlServerNative implements NativeOrm {
   }
 
   borrow(runner: QueryRunner, target: Target): Session | undefined {
-    const transaction = (runner as { databaseConnection?: Transaction | null }).databaseConnection;
+    const transaction = (runner as { databaseConnection?: DriverTransaction | null }).databaseConnection;
     const connection = transaction?._acquiredConnection;
     if (!connection) return undefined;
     tidyOnRelease(transaction.parent);

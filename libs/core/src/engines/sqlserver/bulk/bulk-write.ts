@@ -34,7 +34,7 @@ export async function bulkWrite(
   if (sameKey) {
     const same = await rowsOf(wire, statements.sameKeys());
     for (const [at, first] of same) sameKey(at as number, first as number);
-    await wire.send({ kind: 'batch', text: `drop table ${stage}` });
+    await wire.batch(`drop table ${stage}`);
     return 0;
   }
 
@@ -53,7 +53,7 @@ export async function bulkWrite(
   for (const text of script.writes) written += await countOf(wire, text);
   if (action !== 'delete') await readBack();
   const temporary = script.added ? `${stage}, ${script.added}` : stage;
-  await wire.send({ kind: 'batch', text: `drop table ${temporary}` });
+  await wire.batch(`drop table ${temporary}`);
   return written;
 }
 

@@ -61,7 +61,7 @@ export async function insertReturning(
     : identity >= 0 && ids.length === 1
       ? `insert into ${table} default values; insert into ${added} values (@n, scope_identity())`
       : `insert into ${table} ${output('@n')} default values`;
-  await wire.send({ kind: 'batch', text: `create index by_position on ${stage} (n)` });
+  await wire.batch(`create index by_position on ${stage} (n)`);
   const write = statements.allowingIds(repeated(one, count));
   return { writes: [write], readBack: readBack(added, cells), added };
 }

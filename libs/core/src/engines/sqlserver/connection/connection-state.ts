@@ -25,7 +25,7 @@ export class ConnectionState {
   async prime(): Promise<void> {
     const { connection } = this.wire;
     if (primed.has(connection)) return;
-    await this.batch(FIRST_BATCH).catch(() => undefined);
+    await this.wire.batch(FIRST_BATCH).catch(() => undefined);
     primed.add(connection);
   }
 
@@ -47,7 +47,7 @@ export class ConnectionState {
     if (parameters.length === 0) return { kind: 'batch', text };
     // Such a statement can be repeated, as it can outside a transaction.
     const stale = effects.creates.filter((table) => this.tables.has(table));
-    if (stale.length > 0) await this.batch(`drop table if exists ${stale.join(', ')}`);
+    if (stale.length > 0) await this.wire.batch(`drop table if exists ${stale.join(', ')}`);
     for (const table of effects.creates) this.tables.add(table);
     const batch = await asBatch(this.wire, command);
     const limited = effects.options.includes('rowcount');
@@ -57,17 +57,13 @@ export class ConnectionState {
   /** For the ORM, which would take an update without a count for a version conflict. */
   async restoreCounts(): Promise<void> {
     if (!this.mayLackCounts) return;
-    await this.batch('set nocount off');
+    await this.wire.batch('set nocount off');
     this.mayLackCounts = false;
   }
 
   /** Something may have been left. */
   taint(): void {
     requireOnRelease(this.wire.connection, 'reset');
-  }
-
-  private batch(text: string): Promise<void> {
-    return this.wire.send({ kind: 'batch', text });
   }
 }
 

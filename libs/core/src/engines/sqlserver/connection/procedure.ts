@@ -3,25 +3,35 @@ import { InvalidQueryError } from '../../../errors/tandem.errors';
 import { isShared, qualifyInput } from '../tenant/procedures';
 import { quote } from '../text/quote';
 import { readCell } from '../values/columns';
+import { withLocalDates } from '../values/local-time';
 import { outputParameter, toParameter } from '../values/parameter';
-import type { Results } from './read-results';
+import type { Channel } from './channel';
+import { readResults, type Results } from './read-results';
 import type { Command } from './wire';
 
-export function procedureCommand(
-  { name, input: given, output }: ProcedureCall,
-  tenant: string | undefined,
-): Command {
+export async function callProcedure(
+  channel: Channel,
+  call: ProcedureCall,
+  maxRows: number,
+): Promise<ProcedureResult> {
+  const command = await channel.state.admit(toCommand(channel, call), false);
+  return toResult(call, await readResults(channel.wire, command, maxRows));
+}
+
+function toCommand({ tenant, wire }: Channel, { name, input: given, output }: ProcedureCall): Command {
   const inTenant = tenant !== undefined && !isShared(name.at(-1)!) && name.length === 1;
   const input = tenant === undefined ? given : qualifyInput(name.at(-1)!, given, tenant);
-  const parameters = Object.keys({ ...input, ...output }).map((key) =>
-    Object.hasOwn(output, key)
-      ? outputParameter(parameterName(key), output[key]!, input[key])
-      : toParameter(parameterName(key), input[key], tenant),
-  );
+  const parameters = Object.keys({ ...input, ...output }).map((key) => {
+    const declared = Object.hasOwn(output, key) ? output[key] : undefined;
+    const value = wire.local ? withLocalDates(input[key], declared) : input[key];
+    return declared === undefined
+      ? toParameter(parameterName(key), value, tenant)
+      : outputParameter(parameterName(key), declared, value);
+  });
   return { kind: 'procedure', text: quote(inTenant ? tenant : undefined, ...name), parameters };
 }
 
-export function toProcedureResult(call: ProcedureCall, results: Results): ProcedureResult {
+function toResult(call: ProcedureCall, results: Results): ProcedureResult {
   const cells = new Map(
     results.output.map(({ column, cell }) => [column.name.toLowerCase(), readCell(column, cell)]),
   );

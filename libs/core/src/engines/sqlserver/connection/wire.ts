@@ -56,6 +56,10 @@ export class Wire {
     });
   }
 
+  batch(text: string): Promise<void> {
+    return this.send({ kind: 'batch', text });
+  }
+
   load(table: string, columns: ReadonlyMap<string, WireType>, rows: unknown[][]): Promise<void> {
     return this.track((done) => {
       const load = this.connection.newBulkLoad(table, { keepNulls: true }, done);
