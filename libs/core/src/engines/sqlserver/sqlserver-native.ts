@@ -34,7 +34,8 @@ export class SqlServerNative implements NativeOrm {
   }
 
   borrow(runner: QueryRunner, target: Target): Session | undefined {
-    const transaction = (runner as { databaseConnection?: DriverTransaction | null }).databaseConnection;
+    const transaction = (runner as { databaseConnection?: DriverTransaction | null })
+      .databaseConnection;
     const connection = transaction?._acquiredConnection;
     if (!connection) return undefined;
     tidyOnRelease(transaction.parent);

@@ -40,7 +40,10 @@ export class SqlServerSession implements Contract.Session {
     this.channel.settings = settings;
   }
 
-  async run(statements: readonly Contract.Statement[], maxRows: number): Promise<Contract.ResultSet[]> {
+  async run(
+    statements: readonly Contract.Statement[],
+    maxRows: number,
+  ): Promise<Contract.ResultSet[]> {
     await this.channel.ready();
     return runTogether(this.channel, statements, maxRows);
   }
@@ -51,13 +54,19 @@ export class SqlServerSession implements Contract.Session {
   }
 
   /** Has node-mssql send a statement. What that leaves on the connection stays, as without Tandem. */
-  async native<T>(text: string, send: (text: string, connection: Connection) => Promise<T>): Promise<T> {
+  async native<T>(
+    text: string,
+    send: (text: string, connection: Connection) => Promise<T>,
+  ): Promise<T> {
     await this.readyToCount();
     const sent = this.channel.textOf(text);
     return this.channel.wire.lend(() => send(sent, this.hold.connection));
   }
 
-  async call(procedure: Contract.ProcedureCall, maxRows: number): Promise<Contract.ProcedureResult> {
+  async call(
+    procedure: Contract.ProcedureCall,
+    maxRows: number,
+  ): Promise<Contract.ProcedureResult> {
     await this.channel.ready();
     return callProcedure(this.channel, procedure, maxRows);
   }

@@ -37,7 +37,9 @@ export class PostgresDescriber implements Describer {
     return this.withClient(async (client) => {
       const { wire, casts } = await describeWithCasts(client, statement, this.types).catch(
         (error: unknown) => {
-          throw isRefusal(error) ? explain(error, partsOf(statement, []), statement) : error;
+          throw isRefusal(error)
+            ? toDescribeError(error, partsOf(statement, []), statement)
+            : error;
         },
       );
       const oids = [...wire.parameters, ...wire.fields.map((field) => field.dataTypeID)];
@@ -62,7 +64,11 @@ export class PostgresDescriber implements Describer {
   }
 }
 
-function explain(error: DatabaseError, parts: string[], of: StatementToDescribe): DescribeError {
+function toDescribeError(
+  error: DatabaseError,
+  parts: string[],
+  of: StatementToDescribe,
+): DescribeError {
   const number = /\$(\d+)/.exec(error.message)?.[1];
   const parameter = number === undefined ? undefined : Number(number) - 1;
   const name = of.parameters[parameter ?? -1]?.name;

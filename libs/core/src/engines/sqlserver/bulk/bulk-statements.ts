@@ -2,10 +2,9 @@ import type { ColumnMetadata } from 'typeorm/metadata/ColumnMetadata';
 import { matchOf } from '../../../contract/bulk-match';
 import type { BulkPlan } from '../../../contract/bulk-plan';
 import { utcDefault } from '../orm/utc-now';
-import { quote } from '../text/quote';
+import { literal, quote } from '../text/quote';
 
 const name = (column: ColumnMetadata): string => quote(column.databaseName);
-export const literal = (text: string): string => `N'${text.replaceAll("'", "''")}'`;
 
 /** The absent columns whose default would be the server's local time, and what they get instead. */
 function stampsOf({ entity, inserts }: BulkPlan, local: boolean): [ColumnMetadata, string][] {

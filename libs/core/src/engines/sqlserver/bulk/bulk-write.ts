@@ -1,10 +1,10 @@
 import { isCanonical } from '../../../contract/bulk-match';
 import type { BulkPlan } from '../../../contract/bulk-plan';
+import { rowsOf, scalarOf } from '../connection/read-results';
 import type { Wire } from '../connection/wire';
 import { quote } from '../text/quote';
 import { BulkStatements, namesColumn } from './bulk-statements';
 import { insertReturning, repeated, type Script } from './insert-returning';
-import { rowsOf } from './rows-of';
 import { describe, type Described, stageRows } from './stage';
 
 /** Loads the rows into a temporary table, and writes from there. */
@@ -58,4 +58,4 @@ export async function bulkWrite(
 }
 
 const countOf = async (wire: Wire, text: string): Promise<number> =>
-  (await rowsOf(wire, text))[0]![0] as number;
+  (await scalarOf(wire, text)) as number;

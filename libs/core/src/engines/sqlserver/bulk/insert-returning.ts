@@ -1,8 +1,8 @@
 import type { BulkPlan } from '../../../contract/bulk-plan';
+import { scalarOf } from '../connection/read-results';
 import type { Wire } from '../connection/wire';
-import { quote } from '../text/quote';
-import { type BulkStatements, literal, namesColumn } from './bulk-statements';
-import { rowsOf } from './rows-of';
+import { literal, quote } from '../text/quote';
+import { type BulkStatements, namesColumn } from './bulk-statements';
 import { describe, stageRows } from './stage';
 
 export interface Script {
@@ -43,7 +43,7 @@ export async function insertReturning(
     `output ${position}, ${names.map((name) => `inserted.${name}`).join(', ')} into ${added} (n, ${list})`;
 
   // Null for a table without an identity, though its entity may count on a sequence.
-  const step = (await rowsOf(wire, `select sign(ident_incr(${literal(table)}))`))[0]![0];
+  const step = await scalarOf(wire, `select sign(ident_incr(${literal(table)}))`);
   const identity =
     step === null
       ? -1

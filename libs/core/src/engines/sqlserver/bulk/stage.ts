@@ -75,7 +75,9 @@ export async function stageRows(
   const casts = staged.map(
     ({ column, type }, at) => `, cast(${quote(column.databaseName)} as ${declare(type)}) as c${at}`,
   );
-  await wire.batch(`select top 0 cast(null as int) as n${casts.join('')} into ${stage} from ${table}`);
+  await wire.batch(
+    `select top 0 cast(null as int) as n${casts.join('')} into ${stage} from ${table}`,
+  );
   if (rows.length === 0) return stage;
   const types = staged.map(({ type }, at) => [`c${at}`, wireType(type)] as const);
   await wire.load(stage, new Map([['n', wireType({ name: 'int' })], ...types]), cells);

@@ -8,7 +8,7 @@ import {
   type StoredTable,
 } from '../../../contract/describer';
 import { quote } from '../text/quote';
-import { declare, parseType } from '../values/sql-type';
+import { declare, parseType, splitCollation } from '../values/sql-type';
 import { describeArguments } from './describe-arguments';
 import { type ResolvedParameter, resolveParameter, valueType } from './describe-types';
 
@@ -61,7 +61,7 @@ export class SqlServerDescriber implements Describer {
 
   rows(columns: Readonly<Record<string, string>>): string {
     const cells = Object.entries(columns).map(([name, declared]) => {
-      const type = declare(parseType(declared.replace(/ collate \w+$/i, '')));
+      const type = declare(parseType(splitCollation(declared)[0]));
       return `cast(null as ${type}) as ${quote(name)}`;
     });
     return `(select ${cells.join(', ')})`;

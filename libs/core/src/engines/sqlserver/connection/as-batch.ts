@@ -17,7 +17,9 @@ export async function asBatch(wire: Wire, { text, parameters = [] }: Command): P
   const each = (write: (name: string, type: string) => string): string =>
     parameters.map(({ name }, index) => write(name, types[index]!)).join(', ');
 
-  await wire.batch(`drop table if exists ${VALUES}; create table ${VALUES} (${each((name, type) => `p${name} ${type} null`)})`);
+  await wire.batch(
+    `drop table if exists ${VALUES}; create table ${VALUES} (${each((name, type) => `p${name} ${type} null`)})`,
+  );
   await wire.send({
     kind: 'statement',
     text: `insert into ${VALUES} values (${each((name) => `@${name}`)})`,

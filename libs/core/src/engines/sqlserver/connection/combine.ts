@@ -1,6 +1,6 @@
 import type { ResultSet, Statement } from '../../../contract/dialect';
 import { effectsOf } from '../text/effects';
-import { wordsOf } from '../text/words';
+import { renumber } from '../text/words';
 import { MAX_PARAMETERS } from '../values/parameter';
 import type { Channel } from './channel';
 
@@ -33,7 +33,7 @@ function combine(statements: readonly Statement[]): Statement | undefined {
 
   let offset = 0;
   const texts = statements.map((statement) => {
-    const text = shiftPlaceholders(statement.text, offset);
+    const text = offset > 0 ? renumber(statement.text, (index) => index + offset) : statement.text;
     offset += statement.values.length;
     return text;
   });
@@ -50,16 +50,4 @@ function separate(sets: readonly ResultSet[]): ResultSet[] {
   return groups.flatMap((group) =>
     group.length > 0 ? group : [{ columns: [], rows: [], affected: 0 }],
   );
-}
-
-function shiftPlaceholders(text: string, offset: number): string {
-  if (offset === 0) return text;
-  let shifted = '';
-  let end = 0;
-  for (const { key, start } of wordsOf(text)) {
-    if (!/^@\d+$/.test(key)) continue;
-    shifted += `${text.slice(end, start)}@${Number(key.slice(1)) + offset}`;
-    end = start + key.length;
-  }
-  return shifted + text.slice(end);
 }

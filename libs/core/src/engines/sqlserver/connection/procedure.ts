@@ -18,7 +18,10 @@ export async function callProcedure(
   return toResult(call, await readResults(channel.wire, command, maxRows));
 }
 
-function toCommand({ tenant, wire }: Channel, { name, input: given, output }: ProcedureCall): Command {
+function toCommand(
+  { tenant, wire }: Channel,
+  { name, input: given, output }: ProcedureCall,
+): Command {
   const inTenant = tenant !== undefined && !isShared(name.at(-1)!) && name.length === 1;
   const input = tenant === undefined ? given : qualifyInput(name.at(-1)!, given, tenant);
   const parameters = Object.keys({ ...input, ...output }).map((key) => {

@@ -1,6 +1,7 @@
 import type { Column, ResultSet } from '../../../contract/dialect';
 import { TooManyRowsError } from '../../../errors/tandem.errors';
-import { isChunked, toColumn, toColumns } from '../values/columns';
+import { isChunked, readCell, toColumn, toColumns } from '../values/columns';
+import { toParameter } from '../values/parameter';
 import type { WireColumn } from '../values/tedious';
 import type { Command, Wire } from './wire';
 
@@ -59,3 +60,14 @@ export async function readResults(wire: Wire, command: Command, maxRows: number)
   if (tooMany) throw new TooManyRowsError(maxRows);
   return results;
 }
+
+/** For Tandem's own statements: the values of the last result set. Those before it are a trigger's. */
+export async function rowsOf(wire: Wire, text: string, ...values: string[]): Promise<unknown[][]> {
+  const parameters = values.map((value, at) => toParameter(String(at), value, undefined));
+  const { sets } = await readResults(wire, { kind: 'statement', text, parameters }, Infinity);
+  const { columns = [], rows = [] } = sets.at(-1) ?? {};
+  return rows.map((row) => columns.map((column, at) => readCell(column, row[at])));
+}
+
+export const scalarOf = async (wire: Wire, text: string, ...values: string[]): Promise<unknown> =>
+  (await rowsOf(wire, text, ...values))[0]?.[0];

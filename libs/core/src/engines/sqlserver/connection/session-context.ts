@@ -1,9 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { effectsOf, type Effects } from '../text/effects';
 import { wordsOf } from '../text/words';
-import { toParameter } from '../values/parameter';
 import type { Connection } from '../values/tedious';
-import { readResults } from './read-results';
+import { scalarOf } from './read-results';
 import type { Wire } from './wire';
 
 /** The server's own, whose text cannot be read, and which are called often. */
@@ -29,7 +28,7 @@ export async function maySetContext(
     const inspect = async (): Promise<boolean> => {
       // Its id would be looked up in this database, and not in its own.
       if (wordsOf(name).filter(({ key }) => key === '.').length > 1) return true;
-      const text = await scalar(wire, 'select object_definition(object_id(@0))', name);
+      const text = await scalarOf(wire, 'select object_definition(object_id(@0))', name);
       return typeof text !== 'string' || maySetContext(wire, effectsOf(text), seen);
     };
     // An answer within a cycle of calls leaves out the procedures that led to it.
@@ -42,7 +41,7 @@ export async function maySetContext(
 /** Microsoft's server clears the context when a connection is reset. Babelfish keeps it. */
 export const keepsContext = (wire: Wire): Promise<boolean> =>
   remembered(wire, '', async () =>
-    /^Babelfish/.test(String(await scalar(wire, 'select @@version'))),
+    /^Babelfish/.test(String(await scalarOf(wire, 'select @@version'))),
   );
 
 async function remembered(
@@ -55,10 +54,4 @@ async function remembered(
   let answer = known.get(question);
   if (answer === undefined) known.set(question, (answer = await ask()));
   return answer;
-}
-
-async function scalar(wire: Wire, text: string, ...values: string[]): Promise<unknown> {
-  const parameters = values.map((value, index) => toParameter(String(index), value, undefined));
-  const { sets } = await readResults(wire, { kind: 'statement', text, parameters }, 1);
-  return sets[0]?.rows[0]?.[0];
 }

@@ -1,4 +1,4 @@
-import { count, invalid, type Settings } from './url-settings';
+import { count, invalid, type UrlSettings } from './url-settings';
 
 interface Address {
   readonly host: string;
@@ -8,7 +8,7 @@ interface Address {
 
 const SERVER = /^(?:tcp:)?(\[[^\]]+\]|[^\\,:]+?)(?:\\([^,:]+?))?(?:\s*[,:]\s*(\d+))?$/i;
 
-export function readAddress(settings: Settings): Address {
+export function readAddress(settings: UrlSettings): Address {
   const server = settings.get('server');
   if (!server) throw invalid('it names no server; add Server=host, or write mssql://host/database');
   if (/^(np:|lpc:|\(localdb\))/i.test(server)) {

@@ -1,4 +1,4 @@
-import { flag, invalid, type Settings } from './url-settings';
+import { flag, invalid, type UrlSettings } from './url-settings';
 
 interface Credentials {
   readonly username?: string;
@@ -9,7 +9,7 @@ interface Credentials {
 /** The public application as which ADO.NET signs in with such a string. The driver has no default. */
 const SQL_CLIENT = '2fd908ad-0664-4344-b9be-cd3e8b574c38';
 
-export function readCredentials(settings: Settings): Credentials {
+export function readCredentials(settings: UrlSettings): Credentials {
   const user = settings.get('user');
   const password = settings.get('password');
   const tenantId = settings.get('tenantid');

@@ -2,7 +2,7 @@ import { parse } from '@tediousjs/connection-string';
 import { TandemError } from '../../../errors/tandem.errors';
 
 /** By key in lower case, without spaces, hyphens or underscores, and under its usual name. */
-export type Settings = ReadonlyMap<string, string>;
+export type UrlSettings = ReadonlyMap<string, string>;
 
 const SYNONYMS: Readonly<Record<string, string>> = {
   datasource: 'server',
@@ -34,7 +34,7 @@ export function invalid(reason: string): TandemError {
 }
 
 /** Reads a URL, an ADO.NET or ODBC string, or the `sqlserver://host;key=value` of JDBC and Prisma. */
-export function readSettings(connectionString: string): Settings {
+export function readSettings(connectionString: string): UrlSettings {
   const text = connectionString.trim().replace(/^(["'])(.*)\1$/s, '$2');
   const jdbc = /^(?:jdbc:)?(?:mssql|sqlserver):\/\/([^;/@?]*);(\s*[\w ]+=.*)$/is.exec(text);
   const entries = jdbc
@@ -84,7 +84,7 @@ function fromUrl(text: string): (readonly [string, string])[] {
   }
 }
 
-export function flag(settings: Settings, key: string): boolean | undefined {
+export function flag(settings: UrlSettings, key: string): boolean | undefined {
   const value = settings.get(key);
   if (!value) return undefined;
   if (/^(true|yes|1|mandatory|sspi)$/i.test(value)) return true;
@@ -92,7 +92,7 @@ export function flag(settings: Settings, key: string): boolean | undefined {
   throw invalid(`${key} must be true or false`);
 }
 
-export function count(settings: Settings, key: string): number | undefined {
+export function count(settings: UrlSettings, key: string): number | undefined {
   const value = settings.get(key);
   if (!value) return undefined;
   if (!/^\d+$/.test(value)) throw invalid(`${key} must be a whole number`);

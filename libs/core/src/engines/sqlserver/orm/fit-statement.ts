@@ -1,11 +1,19 @@
 import type { Statement } from '../../../contract/dialect';
 import { TypedValue, ValueList } from '../../../sql-text/parameters';
-import { closerOf, type Word, wordsOf } from '../text/words';
+import {
+  applyChanges,
+  type Change,
+  closerOf,
+  endOf,
+  isPlaceholder,
+  renumber,
+  type Word,
+  wordsOf,
+} from '../text/words';
 import { listQuery } from '../values/list';
 import { MAX_PARAMETERS } from '../values/parameter';
 
 const MAX_ROWS = 1000;
-const isPlaceholder = ({ key }: Word): boolean => /^@\d+$/.test(key);
 
 /**
  * Brings a statement of TypeORM's within the server's limits: an insert of many rows becomes
@@ -37,14 +45,13 @@ function splitInsert({ text, values }: Statement): Statement[] | undefined {
 
   const widest = rows.reduce((most, row) => Math.max(most, row.filter(isPlaceholder).length), 1);
   const size = Math.max(1, Math.min(MAX_ROWS, Math.floor(MAX_PARAMETERS / widest)));
-  const endOf = (row: Word[]): number => row.at(-1)!.start + 1;
   const head = text.slice(0, rows[0]![0]!.start);
-  const tail = text.slice(endOf(rows.at(-1)!));
+  const tail = text.slice(endOf(rows.at(-1)!.at(-1)!));
   const parts: Statement[] = [];
   for (let first = 0; first < rows.length; first += size) {
     const some = rows.slice(first, first + size);
-    const body = text.slice(some[0]![0]!.start, endOf(some.at(-1)!));
-    parts.push(renumber(head + body + tail, values));
+    const body = text.slice(some[0]![0]!.start, endOf(some.at(-1)!.at(-1)!));
+    parts.push(withUsedValues(head + body + tail, values));
   }
   return parts;
 }
@@ -52,18 +59,20 @@ function splitInsert({ text, values }: Statement): Statement[] | undefined {
 function foldLists({ text, values }: Statement): Statement {
   const words = wordsOf(text);
   const all = [...values];
-  let folded = '';
-  let end = 0;
+  const changes: Change[] = [];
   words.forEach(({ key }, index) => {
     if (key !== 'in' || words[index + 1]?.key !== '(') return;
     const closer = closerOf(words, index + 1);
     const members = words.slice(index + 2, closer).filter((word) => word.key !== ',');
     if (members.length < 2 || !members.every(isPlaceholder)) return;
     const list = toList(members.map((member) => values[Number(member.key.slice(1))]));
-    folded += text.slice(end, members[0]!.start) + listQuery(`@${all.push(list) - 1}`, list);
-    end = words[closer]?.start ?? text.length;
+    changes.push({
+      start: members[0]!.start,
+      end: words[closer]?.start ?? text.length,
+      text: listQuery(`@${all.push(list) - 1}`, list),
+    });
   });
-  return renumber(folded + text.slice(end), all);
+  return withUsedValues(applyChanges(text, changes), all);
 }
 
 function toList(members: readonly unknown[]): ValueList {
@@ -73,14 +82,7 @@ function toList(members: readonly unknown[]): ValueList {
   );
 }
 
-/** Keeps only the values that the text uses. */
-function renumber(text: string, all: readonly unknown[]): Statement {
+function withUsedValues(text: string, all: readonly unknown[]): Statement {
   const values: unknown[] = [];
-  let renumbered = '';
-  let end = 0;
-  for (const { key, start } of wordsOf(text).filter(isPlaceholder)) {
-    renumbered += `${text.slice(end, start)}@${values.push(all[Number(key.slice(1))]) - 1}`;
-    end = start + key.length;
-  }
-  return { text: renumbered + text.slice(end), values };
+  return { text: renumber(text, (index) => values.push(all[index]) - 1), values };
 }

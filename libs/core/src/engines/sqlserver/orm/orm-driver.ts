@@ -3,10 +3,10 @@ import type { SqlServerDriver } from 'typeorm/driver/sqlserver/SqlServerDriver';
 import type { ColumnMetadata } from 'typeorm/metadata/ColumnMetadata';
 import { ApplyValueTransformers } from 'typeorm/util/ApplyValueTransformers';
 import { dataSourceOf } from '../../../peers/typeorm-versions';
-import { byText } from '../text/words';
+import { applyChanges, byText, type Change } from '../text/words';
 import { declareOutput, outputPastTriggers } from './output-clause';
 import { stampInUtc } from './utc-now';
-import { applyChanges, type Change, readWrite, type WriteStatement } from './write-statement';
+import { readWrite, type WriteStatement } from './write-statement';
 
 const TEMPORAL = /^(date|time|(small)?datetime(2|offset)?)$/;
 

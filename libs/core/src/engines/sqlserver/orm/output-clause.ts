@@ -1,8 +1,9 @@
 import type { Driver } from 'typeorm';
 import type { ColumnMetadata } from 'typeorm/metadata/ColumnMetadata';
+import { type Change, endOf } from '../text/words';
 import { declare } from '../values/sql-type';
 import { columnType } from './orm-parameter';
-import { type Change, endOf, type WriteStatement } from './write-statement';
+import type { WriteStatement } from './write-statement';
 
 /** The variable into which TypeORM's inserts and updates put what they return. */
 export const OUTPUT_TABLE = '@OutputTable';

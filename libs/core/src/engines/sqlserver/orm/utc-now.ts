@@ -1,6 +1,6 @@
 import type { ColumnMetadata } from 'typeorm/metadata/ColumnMetadata';
-import { closerOf, type Word } from '../text/words';
-import { type Change, endOf, type WriteStatement } from './write-statement';
+import { type Change, closerOf, endOf, type Word } from '../text/words';
+import type { WriteStatement } from './write-statement';
 
 const IN_UTC = new Map([
   ['current_timestamp', 'getutcdate()'],

@@ -2,13 +2,6 @@ import type { DataSource } from 'typeorm';
 import type { ColumnMetadata } from 'typeorm/metadata/ColumnMetadata';
 import { type Word, wordsOf } from '../text/words';
 
-/** Replaces the text from `start` to `end`. */
-export interface Change {
-  readonly start: number;
-  readonly end: number;
-  readonly text: string;
-}
-
 /** An INSERT, UPDATE, DELETE or MERGE as TypeORM's query builders write it. */
 export interface WriteStatement {
   readonly text: string;
@@ -22,8 +15,6 @@ export interface WriteStatement {
 }
 
 const TARGET = /\b(INSERT INTO|UPDATE|DELETE FROM|MERGE INTO) ((?:"(?:[^"]|"")*"\.*)+)/g;
-
-export const endOf = ({ start, text }: Word): number => start + text.length;
 
 export function readWrite(text: string, dataSource: DataSource): WriteStatement | undefined {
   const words = wordsOf(text);
@@ -39,14 +30,4 @@ export function readWrite(text: string, dataSource: DataSource): WriteStatement 
     .flatMap((entity) => entity.columns.map((column) => [column.databaseName, column] as const));
   const afterTable = words.findIndex(({ start }) => start >= match.index + whole.length);
   return { text, words, verb, table, afterTable, columns: new Map(columns) };
-}
-
-export function applyChanges(text: string, changes: Change[]): string {
-  let changed = '';
-  let end = 0;
-  for (const change of changes.sort((a, b) => a.start - b.start)) {
-    changed += text.slice(end, change.start) + change.text;
-    end = change.end;
-  }
-  return changed + text.slice(end);
 }

@@ -1,13 +1,12 @@
+import { literal } from '../text/quote';
 import { setOf } from '../text/words';
-import { contentOf, inString, isVariable, prefix, qualifyString } from './names';
+import { contentOf, isVariable, prefix, qualifyString } from './names';
 import type { Reader } from './reader';
 import { isBuiltInType } from './types';
 
 /** These take an object's name as text, first. */
 const TAKES_NAME = setOf(`
   object_id type_id typeproperty col_length index_col ident_current ident_incr ident_seed`);
-
-const literal = (text: string): string => `N'${inString(text)}'`;
 
 /** What qualifies a name that only the server will see. */
 const qualified = (name: string, tenant: string): string =>
@@ -21,10 +20,9 @@ export function readLookup(reader: Reader, readArgument: () => void): boolean {
   const key = reader.key();
   if (reader.key(1) !== '(' || reader.key(-1) === '.') return false;
   if ((key === 'schema_name' || key === 'schema_id') && reader.key(2) === ')') {
-    const { start } = reader.word()!;
     const text = (tenant: string): string =>
       key === 'schema_id' ? `schema_id(${literal(tenant)})` : literal(tenant);
-    reader.edits.push({ start, length: reader.word(2)!.start + 1 - start, text });
+    reader.replace(reader.word()!, reader.word(2)!, text);
     reader.at += 3;
     return true;
   }
@@ -37,8 +35,7 @@ export function readLookup(reader: Reader, readArgument: () => void): boolean {
   if (isAlone && first.kind === 'string') {
     if (!isType || !isBuiltInType(contentOf(first))) qualifyString(reader, first);
   } else if (isAlone && isVariable(first) && !isType) {
-    const text = (tenant: string): string => qualified(first.text, tenant);
-    reader.edits.push({ start: first.start, length: first.text.length, text });
+    reader.replace(first, first, (tenant) => qualified(first.text, tenant));
   } else if (!isType) {
     reader.insert(first.start, (tenant) => `(select ${qualified('[name]', tenant)} from (select `);
     readArgument();

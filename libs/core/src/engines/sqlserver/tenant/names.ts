@@ -1,9 +1,8 @@
-import { quote } from '../text/quote';
+import { inString, quote } from '../text/quote';
 import { type Word, wordsOf } from '../text/words';
 import { type Reader, unsafe } from './reader';
 
 export const prefix = (tenant: string): string => `${quote(tenant)}.`;
-export const inString = (text: string): string => text.replaceAll("'", "''");
 export const isVariable = (word: Word | undefined): boolean => word?.key[0] === '@';
 export const isSame = (a: Word, b: Word): boolean =>
   a.name!.toLowerCase() === b.name!.toLowerCase();
@@ -23,8 +22,8 @@ export function readName(reader: Reader): Word[] {
 
 /** `own` is the number of parts after the schema: two for an index that is named after its table. */
 export function qualifyName(reader: Reader, parts: readonly Word[], own = 1): void {
-  const lacksSchema = parts.length <= own && !parts.some(({ name }) => name!.startsWith('#'));
-  if (lacksSchema) reader.insert(parts[0]!.start, prefix);
+  const isBare = parts.length <= own && !parts.some(({ name }) => name!.startsWith('#'));
+  if (isBare) reader.insert(parts[0]!.start, prefix);
 }
 
 export function readObject(reader: Reader, own = 1): void {
@@ -44,12 +43,7 @@ export function qualifyTable(
     locals.find(({ name }) => name === word.name) ?? locals.find((other) => isSame(other, word));
   if (local) {
     // Under a case-sensitive collation, another spelling would be a table in dbo.
-    if (local.name === word.name) return;
-    reader.edits.push({
-      start: word.start,
-      length: word.text.length,
-      text: () => quote(local.name),
-    });
+    if (local.name !== word.name) reader.replace(word, word, () => quote(local.name));
   } else if (!reader.inTrigger || !/^(inserted|deleted)$/i.test(word.name!)) {
     qualifyName(reader, parts);
   }

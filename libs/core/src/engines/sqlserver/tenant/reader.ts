@@ -1,10 +1,10 @@
 import { InvalidQueryError } from '../../../errors/tandem.errors';
-import { closerOf, type Word } from '../text/words';
+import { closerOf, endOf, type Word } from '../text/words';
 
-/** Replaces `length` characters at `start`. */
+/** Replaces the text from `start` to `end` with one that depends on the tenant. */
 export interface Edit {
   readonly start: number;
-  readonly length: number;
+  readonly end: number;
   readonly text: (tenant: string) => string;
 }
 
@@ -82,7 +82,11 @@ export class Reader {
   }
 
   insert(start: number, text: Edit['text']): void {
-    this.edits.push({ start, length: 0, text });
+    this.edits.push({ start, end: start, text });
+  }
+
+  replace(first: Word, last: Word, text: Edit['text']): void {
+    this.edits.push({ start: first.start, end: endOf(last), text });
   }
 
   refuse(): never {

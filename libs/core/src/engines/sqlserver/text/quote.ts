@@ -5,3 +5,6 @@ export function quote(...parts: (string | undefined)[]): string {
     .map((part) => `[${part.replaceAll(']', ']]')}]`)
     .join('.');
 }
+
+export const inString = (text: string): string => text.replaceAll("'", "''");
+export const literal = (text: string): string => `N'${inString(text)}'`;

@@ -56,6 +56,41 @@ export function closerOf(words: readonly Word[], open: number): number {
   return words.length;
 }
 
+export const endOf = ({ start, text }: Word): number => start + text.length;
+
+/** Replaces the text from `start` to `end`. */
+export interface Change {
+  readonly start: number;
+  readonly end: number;
+  readonly text: string;
+}
+
+/** Changes that start at one place are made in the order given. */
+export function applyChanges(text: string, changes: Change[]): string {
+  let changed = '';
+  let end = 0;
+  for (const change of changes.sort((a, b) => a.start - b.start)) {
+    changed += text.slice(end, change.start) + change.text;
+    end = change.end;
+  }
+  return changed + text.slice(end);
+}
+
+export const isPlaceholder = ({ key }: Word): boolean => /^@\d+$/.test(key);
+
+/** Gives each `@n` the number that `to` makes of its own. */
+export const renumber = (text: string, to: (index: number) => number): string =>
+  applyChanges(
+    text,
+    wordsOf(text)
+      .filter(isPlaceholder)
+      .map((word) => ({
+        start: word.start,
+        end: endOf(word),
+        text: `@${to(Number(word.key.slice(1)))}`,
+      })),
+  );
+
 /** Remembers what was worked out for recent statements, within a bound on their total length. */
 export function byText<T extends object>(work: (text: string) => T): (text: string) => T {
   const known = new LRUCache<string, T>({

@@ -3,15 +3,12 @@ import type { TableValue, ValueList } from '../../../sql-text/parameters';
 import { fitType, inferType } from './choose-type';
 import { toDecimal } from './decimal';
 import { hasEscapes, isLongText, unescaped, withoutDot } from './json-strings';
-import { declare, parseType, type SqlType } from './sql-type';
+import { declare, parseType, splitCollation, type SqlType } from './sql-type';
 import { dayText, instantText, timeText } from './temporal';
 import { toText, toWire } from './to-wire';
 
-/** A list is a subquery, whose text conflicts with a column that has a collation of its own. */
-const COLLATE = /\s+collate\s+\w+$/i;
-
 function memberType({ values, type }: ValueList): SqlType {
-  return fitType(type ? parseType(type.replace(COLLATE, '')) : inferType(values), values);
+  return fitType(type ? parseType(splitCollation(type)[0]) : inferType(values), values);
 }
 
 /** Whether it has a text that Babelfish's `openjson … with` would change. */
@@ -28,7 +25,7 @@ const textsOf = (values: readonly unknown[]): string[] =>
 /** The subquery that gives the members of a list which was sent as `listJson`. */
 export function listQuery(placeholder: string, list: ValueList): string {
   const type = memberType(list);
-  const collation = COLLATE.exec(list.type ?? '')?.[0] ?? '';
+  const [, collation] = splitCollation(list.type ?? '');
   if (isDelicate(list, type)) {
     const text = unescaped(withoutDot('[value]'), textsOf(list.values).join(''));
     return `select cast(${text} as ${declare(type)})${collation} from openjson(${placeholder})`;

@@ -86,6 +86,12 @@ export function parseType(declaration: string): SqlType {
   return type;
 }
 
+/** The type, and the clause after it or ''. A subquery's text may conflict with a column's collation. */
+export function splitCollation(declaration: string): [type: string, collation: string] {
+  const at = /\s+collate\s+\w+$/i.exec(declaration)?.index ?? declaration.length;
+  return [declaration.slice(0, at), declaration.slice(at)];
+}
+
 export function declare({ name, size, scale }: SqlType): string {
   const sizes = [size === Infinity ? 'max' : size, scale].filter((part) => part !== undefined);
   return sizes.length > 0 ? `${name}(${sizes.join(',')})` : name;

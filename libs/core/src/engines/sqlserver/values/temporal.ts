@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { InvalidValueError } from '../../../errors/database.errors';
+import { isDay } from '../../../values/is-day';
 
 /** The driver carries what lies below a millisecond beside the date, in seconds, under two names. */
 export type ReadDate = Date & { readonly nanosecondsDelta?: number };
@@ -26,8 +27,7 @@ function fromText(text: string): WrittenDate | undefined {
   const [, givenDay, time, seconds = ':00', fraction = '', zone = 'Z'] = ISO.exec(text) ?? [];
   if (!givenDay && !time) return undefined;
   const day = givenDay ?? '1970-01-01';
-  // JavaScript would read 30 February as a day in March.
-  if (new Date(day).getUTCDate() !== Number(day.slice(8))) return undefined;
+  if (!isDay(day)) return undefined;
   const digits = fraction.padEnd(7, '0');
   const offset = zone.length === 3 ? `${zone}:00` : zone;
   const date = new Date(`${day}T${time ?? '00:00'}${seconds}.${digits.slice(0, 3)}${offset}`);
