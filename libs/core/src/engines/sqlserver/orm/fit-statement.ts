@@ -12,6 +12,7 @@ import {
 } from '../text/words';
 import { listQuery } from '../values/list';
 import { MAX_PARAMETERS } from '../values/parameter';
+import { OUTPUT_TABLE, RETURNED } from './output-clause';
 
 const MAX_ROWS = 1000;
 
@@ -28,10 +29,26 @@ export function fitStatement(statement: Statement): Statement[] {
   return [values.length > MAX_PARAMETERS ? foldLists(statement) : statement];
 }
 
+/** Each part repeats all that is around the rows, so that may only be what TypeORM puts there. */
+function isOneInsert(words: readonly Word[]): boolean {
+  if (words.filter(({ key }) => key === 'insert' || key === 'values').length !== 2) return false;
+  const statements: Word[][] = [[]];
+  for (const word of words) {
+    if (word.key === ';') statements.push([]);
+    else statements.at(-1)!.push(word);
+  }
+  return statements.every((statement) => {
+    const [first, second] = statement;
+    if (!first || (first.key === 'set' && !second?.key.startsWith('@'))) return true;
+    return statement.some(({ key }) => key === 'insert')
+      ? first.key === 'insert' || first.key === 'with'
+      : statement.some(({ text }) => text === OUTPUT_TABLE || text === RETURNED);
+  });
+}
+
 function splitInsert({ text, values }: Statement): Statement[] | undefined {
   const words = wordsOf(text);
-  if (words.filter(({ key }) => key === 'insert' || key === 'values').length !== 2)
-    return undefined;
+  if (!isOneInsert(words)) return undefined;
   const rows: Word[][] = [];
   let next = words.findIndex(({ key }) => key === 'values');
   do {
