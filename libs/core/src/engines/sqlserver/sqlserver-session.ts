@@ -9,6 +9,7 @@ import { runTogether } from './connection/combine';
 import type { Hold } from './connection/lease';
 import { takeLock } from './connection/lock';
 import { callProcedure } from './connection/procedure';
+import { toOrmValue } from './orm/orm-parameter';
 import { runOrm } from './orm/run-orm';
 import { quote } from './text/quote';
 import type { Connection } from './values/tedious';
@@ -71,8 +72,9 @@ export class SqlServerSession implements Contract.Session {
     return callProcedure(this.channel, procedure, maxRows);
   }
 
-  cursor(statement: Contract.Statement, maxRows: number): Contract.Cursor {
-    return this.channel.cursor(statement, maxRows);
+  /** A query builder's stream comes this way too, with TypeORM's wrappers around its values. */
+  cursor({ text, values }: Contract.Statement, maxRows: number): Contract.Cursor {
+    return this.channel.cursor({ text, values: values.map(toOrmValue) }, maxRows);
   }
 
   async bulk(plan: BulkPlan, rows: readonly (readonly unknown[])[]): Promise<number> {
