@@ -55,8 +55,10 @@ export class Channel {
       this.cursors.add(cursor);
       return this.admit(statement, false);
     };
-    const { writes } = effectsOf(statement.text);
-    const cursor = new SqlServerCursor(this.wire, prepare, writes, maxRows);
+    const { writes, calls, setsContext } = effectsOf(statement.text);
+    // The text of a procedure or of dynamic SQL is not seen.
+    const mayWrite = writes || setsContext || calls.length > 0;
+    const cursor = new SqlServerCursor(this.wire, prepare, mayWrite, maxRows);
     return cursor;
   }
 

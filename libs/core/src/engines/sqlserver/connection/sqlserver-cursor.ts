@@ -27,7 +27,7 @@ export class SqlServerCursor implements Cursor {
     private readonly wire: Wire,
     /** Readies the connection, and gives what to send. */
     private readonly prepare: () => Promise<Command>,
-    private readonly writes: boolean,
+    private readonly mayWrite: boolean,
     private readonly maxRows: number,
   ) {}
 
@@ -57,7 +57,7 @@ export class SqlServerCursor implements Cursor {
     this.mode = 'closed';
     this.batches.length = this.buffered = 0;
     // Cancelling a statement that writes would undo it.
-    if (!this.ended && !this.writes) this.request?.cancel();
+    if (!this.ended && !this.mayWrite) this.request?.cancel();
     await this.drain();
   }
 
@@ -72,7 +72,7 @@ export class SqlServerCursor implements Cursor {
     this.sent = this.wire
       .send(command, listen)
       .catch((error: Error) => {
-        if (this.mode !== 'closed' || this.writes) this.failure ??= error;
+        if (this.mode !== 'closed' || this.mayWrite) this.failure ??= error;
       })
       .then(() => {
         this.ended = true;
