@@ -45,8 +45,11 @@ export class ConnectionState {
     if (effects.options.includes('nocount')) this.mayLackCounts = true;
     // A temporary table made by `sp_executesql` would be gone before the next statement.
     if (parameters.length === 0) return { kind: 'batch', text };
-    // Such a statement can be repeated, as it can outside a transaction.
-    const stale = effects.creates.filter((table) => this.tables.has(table));
+    // Such a statement can be repeated, as it can outside a transaction. One that looks in tempdb
+    // decides for itself what becomes of a table that is there.
+    const stale = /tempdb/i.test(text)
+      ? []
+      : effects.creates.filter((table) => this.tables.has(table));
     if (stale.length > 0) await this.wire.batch(`drop table if exists ${stale.join(', ')}`);
     for (const table of effects.creates) this.tables.add(table);
     const batch = await asBatch(this.wire, command);
