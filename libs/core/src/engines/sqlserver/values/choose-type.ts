@@ -39,14 +39,15 @@ export function fitType(type: SqlType, values: readonly unknown[]): SqlType {
     case 'varbinary':
       return fitLength(type.name, type.size!, present.filter(types.isUint8Array));
     case 'decimal': {
-      let whole = type.size! - type.scale!;
-      let scale = type.scale!;
+      let [whole, scale] = [0, 0];
       for (const value of present) {
         const digits = digitsOf(toDecimal(value));
         whole = Math.max(whole, digits.whole);
         scale = Math.max(scale, digits.scale);
       }
+      // At 38 digits, the declared whole digits that no value needs make room for the fraction.
       scale = Math.max(type.scale!, Math.min(scale, 38 - whole));
+      whole = Math.max(whole, type.size! - type.scale!);
       return { name: 'decimal', size: Math.min(38, whole + scale), scale };
     }
     default:
