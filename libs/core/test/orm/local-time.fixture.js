@@ -51,7 +51,9 @@ async function main(url, options) {
       .then((rows) => rows.toArray());
   const read = [
     returned,
-    ...(await db.all(sql`select born, seen from samples where seen in (${[midnight]})`)),
+    ...(await db.all(sql`
+      select born, seen from samples
+      where seen in (${[midnight]}) and seen = ${sql.typed(midnight, 'timestamp')}`)),
     ...(await manager.findBy(Sample, { seen: midnight })),
     ...(await transactions.run(() => manager.findBy(Sample, { seen: midnight }))),
     ...(await transactions.run(streamed)).map(({ seen }) => ({ born: '2024-03-01', seen })),

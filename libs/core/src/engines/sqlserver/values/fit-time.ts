@@ -6,7 +6,7 @@ const TICKS_IN_MS = 10_000;
 const END_OF_TIME = Date.UTC(10_000, 0, 1);
 
 /** The `Date` from which the driver writes the value that the server would make of this one. */
-export function fitTime(value: unknown, { name, scale = 7 }: SqlType): WrittenDate {
+export function fitTime(value: unknown, { name, scale = 7, inUtc }: SqlType): WrittenDate {
   const date = toDate(value);
   switch (name) {
     case 'date':
@@ -19,9 +19,10 @@ export function fitTime(value: unknown, { name, scale = 7 }: SqlType): WrittenDa
       return rounded(date, 60_000 * TICKS_IN_MS);
     case 'datetimeoffset': {
       const fitted = rounded(date, 10 ** (7 - scale));
-      if (typeof value !== 'string') return fitted;
+      if (typeof value !== 'string' && !inUtc) return fitted;
+      const offset = inUtc ? 0 : -offsetOf(value as string);
       // The driver asks the date for the offset to store, and would get the process's.
-      return Object.assign(fitted, { getTimezoneOffset: () => -offsetOf(value) });
+      return Object.assign(new Date(fitted), { ...fitted, getTimezoneOffset: () => offset });
     }
     default:
       return rounded(date, 10 ** (7 - scale), name !== 'time');

@@ -3,7 +3,7 @@ import { mapValues } from '../../../contract/map-values';
 import { toWallClock } from '../../../values/wall-clock';
 import { toDate } from './temporal';
 
-const ZONELESS = /^\s*(date|time|(small)?datetime2?)\b/i;
+const ZONELESS = /^\s*(date|time(stamp)?|(small)?datetime2?)\b/i;
 const OFFSET = /\d:\d\d.*(Z|[+-]\d\d(:?\d\d)?)$/i;
 
 /** The driver writes a date's UTC fields. Only what is declared `datetimeoffset` keeps its instant. */

@@ -43,12 +43,15 @@ function tableParameter(name: string, table: TableValue, tenant: string | undefi
   if (table.rows.some((row) => row.length !== names.length || row.includes(undefined))) {
     throw new InvalidQueryError(`Each row of ${table.typeName} must hold ${names.length} values`);
   }
-  const types = Object.values(table.columns).map((declaration, index) =>
-    fitType(
-      parseType(declaration),
+  const types = Object.values(table.columns).map((declaration, index) => {
+    const type = parseType(declaration);
+    // The table type converts it to the same value, and Babelfish takes no datetimeoffset here.
+    const sent: SqlType = type.inUtc ? { name: 'datetime2', scale: type.scale } : type;
+    return fitType(
+      sent,
       table.rows.map((row) => row[index]),
-    ),
-  );
+    );
+  });
   const [typeName, schema = tenant] = table.typeName
     .split('.')
     .map((part) => part.replace(/^\[(.*)\]$/, '$1'))

@@ -5,6 +5,8 @@ export interface SqlType {
   readonly name: TypeName;
   readonly size?: number;
   readonly scale?: number;
+  /** A `datetimeoffset` that is sent without its own offset, which a `datetime2` would drop. */
+  readonly inUtc?: boolean;
 }
 
 const NAMES = [
@@ -39,7 +41,7 @@ const ALIASES: Readonly<Record<string, string>> = {
   boolean: 'bit',
   uuid: 'uniqueidentifier',
   timestamp: 'datetime2',
-  timestamptz: 'datetime2',
+  timestamptz: 'datetimeoffset',
   'double precision': 'float',
 };
 
@@ -71,7 +73,7 @@ export function findType(declaration: string): SqlType | undefined {
     case 'time':
     case 'datetime2':
     case 'datetimeoffset':
-      return { name: known, scale: Math.min(length ?? 7, 7) };
+      return { name: known, scale: Math.min(length ?? 7, 7), inUtc: name === 'timestamptz' };
     default:
       return { name: known };
   }

@@ -39,7 +39,8 @@ export function toWire(value: unknown, type: SqlType): unknown {
   return wire;
 }
 
-function convert(value: unknown, { name, size, scale }: SqlType): unknown {
+function convert(value: unknown, type: SqlType): unknown {
+  const { name, size, scale } = type;
   switch (name) {
     case 'varchar':
     case 'nvarchar':
@@ -73,7 +74,7 @@ function convert(value: unknown, { name, size, scale }: SqlType): unknown {
     case 'uniqueidentifier':
       return typeof value === 'string' && UUID.test(value) ? value : undefined;
     default:
-      return fitTime(value, { name, scale });
+      return fitTime(value, type);
   }
 }
 
