@@ -16,7 +16,9 @@ function inUtc(expression: string, { type }: ColumnMetadata, local: boolean): st
   const holdsUtc = local
     ? type === 'datetimeoffset'
     : type === Date || String(type).includes('datetime');
-  return holdsUtc ? IN_UTC.get(expression.toLowerCase().replace(/\s/g, '')) : undefined;
+  // The catalog has a default in parentheses, and so has an entity that was generated from it.
+  const bare = expression.replace(/\s/g, '').replace(/^\((.*)\)$/, '$1');
+  return holdsUtc ? IN_UTC.get(bare.toLowerCase()) : undefined;
 }
 
 /** What to write in place of a column's default, where that is the server's local time. */
