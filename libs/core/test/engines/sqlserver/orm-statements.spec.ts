@@ -1,4 +1,4 @@
-import { DataSource, type EntityManager } from 'typeorm';
+import { DataSource, type EntityManager, EntitySchema } from 'typeorm';
 import { BulkService, connectionOptions, type TandemOptions } from '../../../src';
 import { createLibrary, type Library } from '../../support/library';
 import { listeningDriver, NOWHERE } from './listening-driver';
@@ -9,6 +9,7 @@ describe("The ORM's statements for SQL Server", () => {
   const sent = new Set<string>();
   const driver = listeningDriver(sent, [
     [/schema_name\(\)/i, { schema_name: 'dbo' }],
+    [/^select top 0 \[place]/, { place: '' }],
     [/^select top 0 \[/, { title: '', version: 1 }],
     [/select @@rowcount/, { count: 1 }],
   ]);
@@ -67,4 +68,20 @@ describe("The ORM's statements for SQL Server", () => {
       const locked = expect.stringMatching(/utcdate.* as t with \(updlock, holdlock\)/);
       expect([...sent].filter((text) => /^(update|insert) /.test(text))).toEqual([locked, locked]);
     }));
+
+  // Babelfish has no spatial types.
+  it("are matched by a bulk write's table in another database, and its shapes", async () => {
+    const Site = new EntitySchema<{ place: string }>({
+      name: 'sites',
+      database: 'archive',
+      columns: { place: { type: 'geometry', srid: 3857, primary: true } },
+    });
+    const { app } = await createLibrary(NOWHERE, { entities: [Site], orm: { driver } });
+    sent.clear();
+    const loaded = app.get(BulkService).insert(Site, [{ place: 'POINT(1 2)' }]);
+    await loaded.finally(() => app.close());
+    expect([...sent].join()).toMatch(
+      /insert into \[archive]\.\.\[sites] \(\[place]\) +select geometry::STGeomFromText\(s.c0, 3857\) /,
+    );
+  });
 });

@@ -5,6 +5,8 @@ import { utcDefault } from '../orm/utc-now';
 import { literal, quote } from '../text/quote';
 
 const name = (column: ColumnMetadata): string => quote(column.databaseName);
+/** To an entity it is well-known text, which TypeORM has the server convert. */
+const isShape = ({ type }: ColumnMetadata): boolean => type === 'geometry' || type === 'geography';
 
 /** The absent columns whose default would be the server's local time, and what they get instead. */
 function stampsOf({ entity, inserts }: BulkPlan, local: boolean): [ColumnMetadata, string][] {
@@ -68,7 +70,9 @@ export class BulkStatements {
 
   /** Gives what is to be returned, after `n`. `OUTPUT` could not, from a table with a trigger. */
   readBack(from = this.joined()): string {
-    const columns = this.plan.returning!.columns.map((column) => `t.${name(column)}`);
+    const columns = this.plan.returning!.columns.map(
+      (column) => `t.${name(column)}${isShape(column) ? '.ToString()' : ''}`,
+    );
     return `select s.n, ${columns.join(', ')} ${from}`;
   }
 
@@ -108,6 +112,9 @@ export class BulkStatements {
   }
 
   private staged(column: ColumnMetadata): string {
-    return `s.c${this.plan.columns.indexOf(column)}`;
+    const cell = `s.c${this.plan.columns.indexOf(column)}`;
+    return isShape(column) && column.srid
+      ? `${column.type as string}::STGeomFromText(${cell}, ${column.srid})`
+      : cell;
   }
 }

@@ -16,14 +16,17 @@ export async function bulkWrite(
 ): Promise<number> {
   const { action, entity, inserts, returning, sameKey } = plan;
   const { database, schema = tenant, tableName } = entity;
-  const table = quote(schema && database, schema, tableName);
+  const table =
+    database && !schema
+      ? `${quote(database)}..${quote(tableName)}`
+      : quote(database, schema, tableName);
   if (action === 'insert' && !returning && !namesColumn(plan, wire.local)) {
     return countOf(wire, repeated(`insert into ${table} default values`, rows.length));
   }
 
   const columns = await describe(wire, table, plan.columns);
   const equalsByText = ({ type }: Described, at: number): boolean =>
-    /int$|^uniqueidentifier$/.test(type.name) && rows.every((row) => isCanonical(row[at]));
+    /int$|^uniqueidentifier$/.test(type?.name ?? '') && rows.every((row) => isCanonical(row[at]));
   if (sameKey && columns.every(equalsByText)) return 0;
 
   const stage = await stageRows(wire, table, columns, rows);

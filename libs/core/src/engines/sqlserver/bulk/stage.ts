@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import type { ColumnMetadata } from 'typeorm/metadata/ColumnMetadata';
 import { withoutTransformer } from '../../../contract/bulk-plan';
+import { InvalidValueError } from '../../../errors/database.errors';
 import type { Wire } from '../connection/wire';
 import { persistentValue } from '../orm/orm-driver';
 import { columnType, fromLocal } from '../orm/orm-parameter';
 import { quote } from '../text/quote';
-import { fitType } from '../values/choose-type';
+import { fitType, inferType } from '../values/choose-type';
 import { typeNameOf } from '../values/columns';
 import { withLocalDates } from '../values/local-time';
 import { declare, type SqlType } from '../values/sql-type';
@@ -18,7 +19,8 @@ const IDENTITY = 0x10;
 /** A column as the table has it; an entity may know less, or know it wrongly. */
 export interface Described {
   readonly column: ColumnMetadata;
-  readonly type: SqlType;
+  /** None for a `sql_variant`, a shape or a `hierarchyid`, which no parameter can be. */
+  readonly type: SqlType | undefined;
   readonly isIdentity: boolean;
 }
 
@@ -36,10 +38,7 @@ export async function describe(
   );
   return found.map((actual, at) => ({
     column: columns[at]!,
-    type: columnType(typeNameOf(actual), actual.precision, actual.scale) ?? {
-      name: 'nvarchar',
-      size: 4000,
-    },
+    type: columnType(typeNameOf(actual), actual.precision, actual.scale),
     // Babelfish does not set the flag.
     isIdentity: Boolean(actual.flags & IDENTITY) || columns[at]!.generationStrategy === 'increment',
   }));
@@ -57,9 +56,11 @@ export async function stageRows(
   rows: readonly (readonly unknown[])[],
 ): Promise<string> {
   const stage = `#tandem_${randomBytes(6).toString('hex')}`;
-  const staged = columns.map(({ column, type: declared }, at) => {
+  const staged = columns.map(({ column, type: known }, at) => {
     const plain = withoutTransformer(column);
-    const given = rows.map((row) => fromLocal(persistentValue(row[at], plain), declared));
+    const stored = rows.map((row) => persistentValue(row[at], plain));
+    const declared = known ?? commonType(column, stored);
+    const given = stored.map((value) => fromLocal(value, declared));
     const values = wire.local ? (withLocalDates(given, declare(declared)) as unknown[]) : given;
     // Babelfish misreads a loaded decimal that is not of the widest kind.
     const type =
@@ -82,4 +83,14 @@ export async function stageRows(
   const types = staged.map(({ type }, at) => [`c${at}`, wireType(type)] as const);
   await wire.load(stage, new Map([['n', wireType({ name: 'int' })], ...types]), cells);
   return stage;
+}
+
+/** A staged column has one type, and would make text of the numbers in a mix. */
+function commonType({ propertyPath }: ColumnMetadata, values: readonly unknown[]): SqlType {
+  const type = inferType(values);
+  const isText = (value: unknown): boolean => inferType([value]).name === 'nvarchar';
+  if (type.name !== 'nvarchar' || values.every(isText)) return type;
+  throw new InvalidValueError(
+    `A bulk load cannot mix types in ${propertyPath}: load one type at a time`,
+  );
 }
