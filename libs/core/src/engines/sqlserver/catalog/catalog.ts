@@ -83,7 +83,7 @@ const foreignKeys = sql`
 
 const checks = sql`
   select cast(parent_object_id as varchar(11)) as table_id, definition
-  from sys.check_constraints where is_disabled = 0`;
+  from sys.check_constraints where is_not_trusted = 0 and is_disabled = 0`;
 
 type ByColumnId<T> = Omit<T, 'columnName' | 'targetColumn'> & {
   columnId: number;
