@@ -140,6 +140,13 @@ describeEngine(postgres, 'BulkService', (on) => {
     });
   });
 
+  it('has sql.rows cut nothing, however a type is spelt', async () => {
+    const types = { a: 'bpchar(1)', b: 'char varying(1)', c: 'dec(3, 1)' };
+    expect(
+      await library.db.one(sql`select * from ${sql.rows([['ab', 'cd', '1.25']], types)} as t`),
+    ).toEqual({ a: 'ab', b: 'cd', c: '1.25' });
+  });
+
   it('sends a batch of large rows in parts', async () => {
     const rows = [3, 1, 2].map((id) => ({ id, owner: 'me', body: 'x'.repeat(8_100_000) }));
     expect(await bulk.upsert(Note, rows, { returning: ['id'] })).toEqual(
