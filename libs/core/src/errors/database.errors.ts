@@ -20,6 +20,8 @@ export class DatabaseError extends QueryFailedError {
   constructor(message: string, { cause, databaseCode, constraint }: DatabaseErrorOptions = {}) {
     super('', undefined, (cause ?? new Error(message)) as Error);
     this.message = message;
+    // Loggers print the stack, which began with the driver's message.
+    Error.captureStackTrace(this, new.target);
     this.databaseCode = databaseCode;
     this.constraint = constraint;
     if (cause !== undefined) Object.defineProperty(this, 'cause', { value: cause, writable: true });

@@ -1,5 +1,6 @@
 /** A misuse or a conflict that Tandem itself found. The database's own are `DatabaseError`s. */
 export class TandemError extends Error {
+  /** The name of its class. */
   override get name(): string {
     return this.constructor.name;
   }
@@ -18,6 +19,7 @@ export class InvalidCursorError extends TandemError {}
 export class RowCountError extends TandemError {
   constructor(
     expected: string,
+    /** How many rows came. */
     readonly count: number,
   ) {
     const advice =
@@ -28,14 +30,21 @@ export class RowCountError extends TandemError {
 
 /** A read gave more rows than `maxRows` allows. */
 export class TooManyRowsError extends TandemError {
-  constructor(readonly maxRows: number) {
-    super(`The query gave more than ${maxRows} rows: read it with stream(), or raise maxRows`);
+  constructor(
+    /** The limit that was passed. */
+    readonly maxRows: number,
+    message = `The query gave more than ${maxRows} rows: read it with stream(), or raise maxRows`,
+  ) {
+    super(message);
   }
 }
 
 /** The row was changed or deleted after the entity was loaded. */
 export class VersionConflictError extends TandemError {
-  constructor(readonly entity: string) {
+  constructor(
+    /** The name of the entity's class. */
+    readonly entity: string,
+  ) {
     super(
       `${entity} was changed or deleted after it was loaded: load it again, or do both in a transaction with retry: true`,
     );

@@ -94,8 +94,10 @@ export class SqlServerCursor implements Cursor {
 
     this.buffered++;
     if (this.mode === 'draining' && this.buffered > this.maxRows) {
-      this.failure = new TooManyRowsError(this.maxRows);
-      this.failure.message = `A stream still had more than ${this.maxRows} rows to give when another statement needed its connection: finish the stream first, or raise its maxRows`;
+      this.failure = new TooManyRowsError(
+        this.maxRows,
+        `A stream still had more than ${this.maxRows} rows to give when another statement needed its connection: finish the stream first, or raise its maxRows`,
+      );
       this.request!.cancel();
     } else if (this.mode === 'paced' && this.buffered >= BATCH_ROWS) {
       this.request!.pause();
