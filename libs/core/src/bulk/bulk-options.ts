@@ -33,6 +33,7 @@ export interface BulkUpdateOptions<Entity> extends BulkKeyOptions<Entity> {
   readonly updates?: readonly PropertyPath<Entity>[];
 }
 
+/** The option of every `BulkService` call that makes it give rows, and not their number. */
 export interface BulkReturning<Path> {
   /**
    * Properties to read back. The call then gives one object for each row, in the order of the

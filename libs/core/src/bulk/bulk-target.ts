@@ -60,7 +60,9 @@ export class BulkTarget {
 
   read(row: unknown, index: number): BulkRow {
     if (typeof row !== 'object' || row === null || Array.isArray(row)) {
-      throw this.misuse(`takes objects, and the row at index ${index} is none`);
+      throw this.misuse(
+        `takes objects, and the row at index ${index} is none: pass an entity or a plain object`,
+      );
     }
     const target = this.entity.childEntityMetadatas.length > 0 ? this.childFor(row) : this;
     const { readers, keys } = target;
@@ -75,7 +77,10 @@ export class BulkTarget {
       if (cells[at] !== undefined && cells[at] !== null) continue;
       // A row that has yet to be given its id is a new one.
       if (this.action === 'upsert' && keys[at]!.isGenerated) cells[at] = undefined;
-      else throw this.misuse(`needs ${keys[at]!.propertyPath} in the row at index ${index}`);
+      else
+        throw this.misuse(
+          `needs ${keys[at]!.propertyPath} in the row at index ${index}: give it a value, or pass other keys`,
+        );
     }
     return { target, cells };
   }

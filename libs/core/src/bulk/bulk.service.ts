@@ -104,14 +104,18 @@ export class BulkService {
   ): Promise<Result> {
     const { batchSize = BATCH_SIZE, name, signal, timeoutMs } = options;
     if (!Number.isInteger(batchSize) || batchSize < 1) {
-      throw new InvalidQueryError('batchSize must be a whole number above 0');
+      throw new InvalidQueryError(
+        'batchSize must be a whole number above 0: leave it out for 10,000',
+      );
     }
     if (
       typeof rows !== 'object' ||
       !rows ||
       !(Symbol.iterator in rows || Symbol.asyncIterator in rows)
     ) {
-      throw new InvalidQueryError(`A bulk ${action} takes an array or another iterable of rows`);
+      throw new InvalidQueryError(
+        `A bulk ${action} takes an array or another iterable of rows: put a single row in []`,
+      );
     }
     const dataSource = dataSourceOf(this.transactions.manager);
     const metadata = dataSource.getMetadata(entity);

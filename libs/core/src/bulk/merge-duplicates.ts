@@ -5,7 +5,7 @@ import { OnlyIf } from './cell-readers';
 
 /**
  * Gives runs of rows, to be written in turn, in which no key comes twice. The last value of each
- * property wins, just as when the two rows fall into different batches.
+ * property wins.
  */
 export async function mergeDuplicates(
   target: BulkTarget,

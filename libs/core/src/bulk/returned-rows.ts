@@ -16,7 +16,8 @@ export class ReturnedRows {
     private readonly driver: Driver,
   ) {
     this.columns = [...new Set(target.find(paths))];
-    if (this.columns.length === 0) throw target.misuse('needs a property in returning');
+    if (this.columns.length === 0)
+      throw target.misuse('needs a property in returning: name one, or leave the option out');
   }
 
   planOf({ plan, rows }: BulkGroup): BulkPlan {

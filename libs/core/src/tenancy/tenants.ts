@@ -20,7 +20,7 @@ const isValid = (name: unknown): boolean =>
 function checkName(name: string): void {
   if (isValid(name)) return;
   throw new InvalidTenantError(
-    "A tenant's name is a letter and up to 62 more letters, digits or underscores, in lower case, and not that of a system schema",
+    "No tenant can have this name: use a letter and up to 62 more letters, digits or underscores, in lower case, and not a system schema's name",
   );
 }
 

@@ -55,7 +55,11 @@ export class Codec {
       else if (REVIVERS[kind]) holder[key] = REVIVERS[kind](holder[key] as never);
       else if (this.decimals.has(kind))
         holder[key] = new (this.decimals.get(kind)!)(holder[key] as string);
-      else if (!plain) throw new UnknownClassError(kind);
+      else if (!plain) {
+        throw new UnknownClassError(
+          `This process has not yet stored a ${kind}: load the value anew`,
+        );
+      }
     }
     return box[0];
   }

@@ -103,12 +103,23 @@ describe("SQL Server's error", () => {
         number,
       }),
     );
-    expect([error!.constructor, error!.databaseCode, error!.message]).toEqual([
-      type,
-      `${number}`,
-      'No.',
-    ]);
+    expect([error!.constructor, error!.databaseCode]).toEqual([type, `${number}`]);
+    expect(error!.message).toMatch(
+      type === tandem.DatabaseUnavailableError ? /unavailable: No\. Check that / : /^No\.$/,
+    );
+    // Loggers print the stack, and not the message.
+    expect(error!.stack).toContain(error!.message);
+    expect(error!.stack).not.toContain('secret');
   });
+
+  it.each([
+    ['Timeout: Request failed to complete in 15000ms', tandem.QueryTimeoutError],
+    ['Failed to connect to db:1433 in 15000ms', tandem.DatabaseUnavailableError],
+  ])('"%s" is %p', (message, type) =>
+    expect(translateError(Object.assign(new Error(message), { code: 'ETIMEOUT' }))).toBeInstanceOf(
+      type,
+    ),
+  );
 });
 
 describeEngine(sqlserver, 'Parameters', (on) => {

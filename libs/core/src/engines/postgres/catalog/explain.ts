@@ -19,7 +19,9 @@ const MAX_LINES = 10_000;
 export async function explainOnPostgres(session: Session, statement: Statement): Promise<Plan> {
   // In a script, `explain` would hold for the first statement only, and the others would run.
   if (!traitsOf(statement.text).plannable) {
-    throw new InvalidQueryError('Only a single select, insert, update, delete or merge has a plan');
+    throw new InvalidQueryError(
+      'Only a single select, insert, update, delete or merge has a plan: explain one of those by itself',
+    );
   }
   await session.begin(undefined, true);
   try {

@@ -54,7 +54,9 @@ export async function explainOnSqlServer(session: Session, given: Statement): Pr
   const { writes, lingers } = effectsOf(statement.text);
   const first = words.find((key) => key !== '(' && key !== ';') ?? '';
   if (lingers || !PLANNABLE.has(first) || words.some((key) => CONTROLS.has(key))) {
-    throw new InvalidQueryError('Only a select, insert, update, delete or merge has a plan');
+    throw new InvalidQueryError(
+      'Only a select, insert, update, delete or merge has a plan: explain one of those by itself',
+    );
   }
   const send = (text: string): Promise<ResultSet[]> =>
     session.run([{ text, values: [] }], MAX_ROWS);

@@ -1,7 +1,7 @@
-import { DatabaseUnavailableError } from '../../../errors/database.errors';
+import { DatabaseUnavailableError, PoolTimeoutError } from '../../../errors/database.errors';
 import type { Connection } from '../values/tedious';
 import { tidyOnRelease } from './tidy-pool';
-import { translateError } from './translate-error';
+import { translateError, unavailable } from './translate-error';
 
 /** The part of node-mssql's `ConnectionPool` that its own requests and transactions use. */
 export interface Pool {
@@ -34,7 +34,14 @@ export class Lease implements Hold {
     } catch (cause) {
       const known = translateError(cause);
       if (known instanceof DatabaseUnavailableError) throw known;
-      throw new DatabaseUnavailableError((cause as Error).message, { cause });
+      const { message, constructor } = cause as Error;
+      if (constructor.name !== 'TimeoutError') {
+        throw new DatabaseUnavailableError(unavailable(message), { cause });
+      }
+      throw new PoolTimeoutError(
+        "No connection came within the driver's limit: shorten transactions, or raise the pool's size or its acquireTimeoutMillis",
+        { cause },
+      );
     }
   }
 

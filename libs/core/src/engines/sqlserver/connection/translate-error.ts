@@ -64,12 +64,15 @@ export function translateError(thrown: unknown): errors.DatabaseError | undefine
   if (!Kind) return undefined;
   // The server repeats the offending value, which may be private, at the end of these messages.
   const message = error.message.replace(/ (The duplicate key value is|Truncated value:) .*/s, '');
-  return new Kind(message, {
+  return new Kind(Kind === errors.DatabaseUnavailableError ? unavailable(message) : message, {
     cause: error,
     databaseCode: error.number?.toString(),
     constraint: /(?:constraint|unique index) ["']([^"']+)["']/.exec(message)?.[1],
   });
 }
+
+export const unavailable = (reason: string): string =>
+  `SQL Server is unavailable: ${reason.replace(/\.$/, '')}. Check that it is running and that the connection string is right, then try again`;
 
 /** A batch may raise several errors; the later ones follow from the first. */
 function firstError(thrown: unknown): DriverError | undefined {
@@ -85,6 +88,8 @@ function kindOf({
   class: severity = 0,
 }: DriverError): Kind | undefined {
   if (!Object.hasOwn(BY_CODE, code)) return undefined;
+  // The driver's `requestTimeout`, and not its wait for a connection.
+  if (code === 'ETIMEOUT' && message.includes('Request failed')) return errors.QueryTimeoutError;
   if (number === 547) {
     const isKey = /FOREIGN KEY|REFERENCE|violates foreign key/.test(message);
     return isKey ? errors.ForeignKeyViolationError : errors.CheckViolationError;

@@ -28,14 +28,15 @@ export function readCredentials(settings: UrlSettings): Credentials {
     case 'activedirectorymsi':
       return entra('msi-vm', { clientId });
     case 'activedirectoryserviceprincipal':
-      if (!tenantId) throw invalid('a service principal needs Tenant Id');
+      if (!tenantId) throw invalid("a service principal needs Tenant Id; add your directory's id");
       return entra('service-principal-secret', {
         clientId,
         clientSecret: password,
         tenantId,
       });
     case 'activedirectorypassword':
-      if (!user || !password) throw invalid('Active Directory Password needs User Id and Password');
+      if (!user || !password)
+        throw invalid('Active Directory Password needs User Id and Password; add both');
       return entra('password', {
         userName: user,
         password,

@@ -41,7 +41,9 @@ function parameter(name: string, value: unknown, declared: SqlType): Parameter {
 function tableParameter(name: string, table: TableValue, tenant: string | undefined): Parameter {
   const names = Object.keys(table.columns);
   if (table.rows.some((row) => row.length !== names.length || row.includes(undefined))) {
-    throw new InvalidQueryError(`Each row of ${table.typeName} must hold ${names.length} values`);
+    throw new InvalidQueryError(
+      `Each row of ${table.typeName} must hold ${names.length} values: give one for each column, and null for NULL`,
+    );
   }
   const types = Object.values(table.columns).map((declaration, index) => {
     const type = parseType(declaration);
