@@ -32,6 +32,7 @@ describe("In a tenant's T-SQL", () => {
     'select x from ~a o option (table hint (o, index (ix)), table hint (~a, nolock))',
     "exec sp_help '~orders'; exec sys.sp_spaceused @objname = N'~[a.b]'; exec sp_help 'dbo.a'; exec sp_help",
     "exec sp_rename '~a.x', 'y', 'COLUMN'; exec sp_rename @newname = 'b', @objname = '~a'; exec ~sp_mine 'a'",
+    "exec sys.sp_sequence_get_range @sequence_name = N'~s', @range_size = 10, @range_first_value = @first output",
     "dbcc checkident ('~a', reseed, 0); select type_id('int'), type_id('~a'), object_id('tempdb..#t')",
     'create table ~a (id int) with (system_versioning = on (history_table = ~b)); update ~a set history_table = x',
     'create security policy ~p add filter predicate ~f(x) on ~a, add block predicate dbo.f(x) on ~b after insert',

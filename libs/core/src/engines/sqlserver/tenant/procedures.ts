@@ -32,6 +32,7 @@ const TAKES_NAME = new Map(
     viewname: 'sp_refreshview',
     name: 'sp_refreshsqlmodule',
     triggername: 'sp_settriggerorder',
+    sequence_name: 'sp_sequence_get_range',
     tablenamepattern: 'sp_tableoption',
   }).flatMap(([parameter, all]) => [...setOf(all)].map((name) => [name, parameter] as const)),
 );
