@@ -97,7 +97,7 @@ export class OutboxTable implements OnModuleInit {
     const mine =
       passed.marks.length === 0
         ? sql.empty
-        : sql`and (right(payload, ${sql.text(String(MARK_LENGTH))}) not in (${sql.join(passed.marks)})
+        : sql`and (right(payload, ${sql.text(String(MARK_LENGTH))}) not in (${sql.list(passed.marks)})
                    or due_on <= ${this.nowPlus(-passed.forMs)})`;
     const due = (task: Task, limit: number, further: Sql): Sql =>
       this.select(
