@@ -88,6 +88,14 @@ describe('A SQL Server connection string', () => {
 });
 
 describe("SQL Server's error", () => {
+  it('says what to check where the server has not answered', () => {
+    const error = translateError(
+      Object.assign(new Error('Failed to connect.'), { code: 'ESOCKET' }),
+    );
+    expect(error).toBeInstanceOf(tandem.DatabaseUnavailableError);
+    expect(error!.message).toMatch(/^Failed to connect\. Check that SQL Server is running/);
+  });
+
   it.each<readonly [number, unknown]>([
     [2601, tandem.UniqueViolationError],
     [1205, tandem.DeadlockError],
@@ -104,9 +112,7 @@ describe("SQL Server's error", () => {
       }),
     );
     expect([error!.constructor, error!.databaseCode]).toEqual([type, `${number}`]);
-    expect(error!.message).toMatch(
-      type === tandem.DatabaseUnavailableError ? /unavailable: No\. Check that / : /^No\.$/,
-    );
+    expect(error!.message).toBe('No.');
     // Loggers print the stack, and not the message.
     expect(error!.stack).toContain(error!.message);
     expect(error!.stack).not.toContain('secret');

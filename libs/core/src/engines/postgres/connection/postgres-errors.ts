@@ -77,7 +77,7 @@ export function translate(cause: unknown): DatabaseError | undefined {
   const { code = '', message = '', syscall } = (cause ?? {}) as Partial<NodeJS.ErrnoException>;
   if (NETWORK_CODE.test(code) || syscall === 'connect' || LOST.test(message)) {
     return new DatabaseUnavailableError(
-      `PostgreSQL is unavailable (${message || code}): check the server and the connection's options, then try again`,
+      `PostgreSQL is unavailable: ${message || code}. Check the server and the connection's options, then try again`,
       { cause },
     );
   }

@@ -64,7 +64,9 @@ export function translateError(thrown: unknown): errors.DatabaseError | undefine
   if (!Kind) return undefined;
   // The server repeats the offending value, which may be private, at the end of these messages.
   const message = error.message.replace(/ (The duplicate key value is|Truncated value:) .*/s, '');
-  return new Kind(Kind === errors.DatabaseUnavailableError ? unavailable(message) : message, {
+  // A server that answers says itself why it refuses, and for how long.
+  const silent = Kind === errors.DatabaseUnavailableError && error.number === undefined;
+  return new Kind(silent ? unavailable(message) : message, {
     cause: error,
     databaseCode: error.number?.toString(),
     constraint: /(?:constraint|unique index) ["']([^"']+)["']/.exec(message)?.[1],
@@ -72,7 +74,7 @@ export function translateError(thrown: unknown): errors.DatabaseError | undefine
 }
 
 export const unavailable = (reason: string): string =>
-  `SQL Server is unavailable: ${reason.replace(/\.$/, '')}. Check that it is running and that the connection string is right, then try again`;
+  `${reason.replace(/\.$/, '')}. Check that SQL Server is running and that the connection string is right, then try again`;
 
 /** A batch may raise several errors; the later ones follow from the first. */
 function firstError(thrown: unknown): DriverError | undefined {
