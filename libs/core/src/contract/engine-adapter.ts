@@ -27,8 +27,11 @@ export interface EngineAdapter {
 }
 
 export interface PoolOptions {
+  /** The most connections that the pool opens. */
   readonly poolMax?: number;
+  /** How many it keeps open while they are idle. */
   readonly poolMin?: number;
+  /** How long the driver waits for a connection. */
   readonly connectTimeoutMs?: number;
 }
 

@@ -5,9 +5,12 @@ import { OutboxTable } from './outbox-table';
 
 /** An event that the outbox has stopped delivering. `lastError` says why. */
 export interface ParkedEvent {
+  /** What `retry` and `discard` take. */
   readonly id: string;
+  /** The name under which the event's class is stored. */
   readonly name: string;
   readonly tenant: string | null;
+  /** The event's own properties. */
   readonly fields: unknown;
   readonly attempts: number;
   readonly lastError: string | null;
