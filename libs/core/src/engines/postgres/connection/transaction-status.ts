@@ -8,6 +8,8 @@ export interface TransactionStatus {
   readonly assumed: Set<string>;
   /** A table whose witness has spoken in this transaction, since when its lock has kept it as it was. */
   witnessed: string | undefined;
+  /** While a statement may still take another round trip: how to send those that came after it. */
+  behind: (() => void)[] | undefined;
   /** What has ended the connection, and any transaction with it. */
   lost?: Error;
 }
@@ -22,6 +24,7 @@ export function statusOf(client: Client): TransactionStatus {
       open: (client.getTransactionStatus?.() ?? 'I') !== 'I',
       assumed: new Set<string>(),
       witnessed: undefined,
+      behind: undefined,
     });
     // Before pg's own listener, which hands the answer on.
     client.connection.prependListener('readyForQuery', (ready: { status: string }) => {

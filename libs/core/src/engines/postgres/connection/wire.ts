@@ -176,8 +176,10 @@ export class Wire {
       const stale = reused ? mayBeStale(error) : all.some(isPrepared) && isStalePlan(error);
       const alone = steps.length === 1 && around !== undefined && isInTheWay(around, error);
       this.forget(all, error);
-      // Only a round trip that began its own transaction has left nothing behind.
-      const again = (stale || alone) && !script && opening && channel.usable;
+      // Only a round trip that began its own transaction has left nothing behind. If a runner's
+      // client is busy again, what would be rolled back or joined is someone else's.
+      const repeatable = !script && opening && channel.usable && (!this.borrowed || channel.isIdle);
+      const again = (stale || alone) && repeatable;
       if (again && channel.inTransaction) await this.exchange([command('rollback')]);
       // A `begin` that never took effect is still owed.
       if (!channel.inTransaction) this.pendingBegin ??= pendingBegin;

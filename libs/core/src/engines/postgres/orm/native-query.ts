@@ -3,6 +3,7 @@ import type { Client } from 'pg';
 import { callersStep, wireValues } from '../connection/callers-step';
 import { BEGIN, LateBegin } from '../connection/late-begin';
 import type { Reply, Step } from '../connection/protocol';
+import { statusOf, type TransactionStatus } from '../connection/transaction-status';
 import type { Wire } from '../connection/wire';
 import { isPlainText } from '../text/statement-traits';
 import { LOCAL_TYPES } from '../values/local-time';
@@ -36,6 +37,20 @@ const isPlain = (value: unknown): boolean =>
 export function nativeQuery(wire: Wire, query: NativeQuery, datesAsUtc: boolean): Promise<unknown> {
   const { text, values = [], reusable } = query;
   const { channel, borrowed, shared } = wire;
+  const { behind } = channel.status;
+  if (borrowed && behind) {
+    return new Promise((resolve, reject) =>
+      behind.push(() => {
+        try {
+          resolve(nativeQuery(wire, query, datesAsUtc));
+        } catch (error) {
+          const failure = error as Error;
+          reject(failure);
+        }
+      }),
+    );
+  }
+
   const local = shared.local && !datesAsUtc;
   const prepare =
     reusable && wire.prepares && !wire.inTransaction && channel.isIdle && values.every(isPlain);
@@ -73,19 +88,41 @@ function sendSooner(wire: Wire, query: NativeQuery, local: boolean): Promise<unk
   if (!late?.isHeld) return send(wire, step);
   late.take();
   wire.pendingBegin = BEGIN;
-  return send(wire, step, keeps ? table : undefined).catch((error: unknown) => {
-    if (wire.pendingBegin !== undefined) late.send();
-    throw error;
-  });
+  return send(wire, step, keeps ? table : undefined);
 }
 
+/** It may take several round trips, between which pg would send what a runner has been given since. */
 function send(wire: Wire, step: Step, witnessed?: string): Promise<unknown> {
   const { channel, shared } = wire;
-  return wire.send([step], Infinity, 'native').then((replies) => {
-    if (witnessed) channel.status.witnessed = witnessed;
-    const results = replies.map((reply) => resultOf(reply, channel.client, shared.local));
-    return results.length === 1 ? results[0] : results;
-  });
+  const { status } = channel;
+  const behind = wire.borrowed ? (status.behind = []) : [];
+  return wire.send([step], Infinity, 'native').then(
+    (replies) => {
+      if (witnessed) status.witnessed = witnessed;
+      letThrough(status, behind);
+      const results = replies.map((reply) => resultOf(reply, channel.client, shared.local));
+      return results.length === 1 ? results[0] : results;
+    },
+    (error: unknown) => {
+      if (wire.borrowed && wire.pendingBegin === BEGIN) LateBegin.of(channel.client).send();
+      letThrough(status, behind);
+      throw error;
+    },
+  );
+}
+
+function letThrough(status: TransactionStatus, behind: (() => void)[]): void {
+  if (status.behind === behind) status.behind = undefined;
+  while (behind.length > 0) behind.shift()!();
+}
+
+/** Before a client goes back to the pool: no statement that waits may follow one of the next holder's. */
+export function sendWaiting(client: Client): void {
+  const status = statusOf(client);
+  const { behind } = status;
+  if (!behind) return;
+  letThrough(status, behind);
+  status.behind ??= behind;
 }
 
 function resultOf(

@@ -5,7 +5,7 @@ import { InvalidQueryError } from '../../../errors/tandem.errors';
 import type { Poolers } from '../connection/poolers';
 import { isPlainText } from '../text/statement-traits';
 import type { KeyedWrites } from './keyed-writes';
-import type { NativeQuery } from './native-query';
+import { type NativeQuery, sendWaiting } from './native-query';
 
 export type Send = (session: Session, query: NativeQuery) => Promise<unknown>;
 
@@ -57,6 +57,11 @@ export const routedRunner = (
       } finally {
         this.sending = undefined;
       }
+    }
+
+    override release(): Promise<void> {
+      if (this.own && !this.isReleased) sendWaiting(this.own);
+      return super.release();
     }
 
     override connect(): Promise<unknown> {
