@@ -104,7 +104,9 @@ function send(wire: Wire, step: Step, witnessed?: string): Promise<unknown> {
       return results.length === 1 ? results[0] : results;
     },
     (error: unknown) => {
-      if (wire.borrowed && wire.pendingBegin === BEGIN) LateBegin.of(channel.client).send();
+      // After pg's `query_timeout`, the begin is on the server, though no answer has said so.
+      const owed = wire.borrowed && wire.pendingBegin === BEGIN && !channel.isLost;
+      if (owed) LateBegin.of(channel.client).send();
       letThrough(status, behind);
       throw error;
     },
