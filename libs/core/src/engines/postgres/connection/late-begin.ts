@@ -1,3 +1,5 @@
+// Not the globals, which an application's tests may have faked.
+import { clearImmediate, setImmediate } from 'node:timers';
 import type { Client } from 'pg';
 import { override } from '../../../peers/override';
 import { statusOf } from './transaction-status';
