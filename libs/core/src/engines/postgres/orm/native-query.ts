@@ -1,6 +1,7 @@
 import { isDate } from 'node:util/types';
 import type { Client } from 'pg';
 import { callersStep, wireValues } from '../connection/callers-step';
+import type { Channel } from '../connection/channel';
 import { BEGIN, LateBegin } from '../connection/late-begin';
 import type { Reply, Step } from '../connection/protocol';
 import { statusOf, type TransactionStatus } from '../connection/transaction-status';
@@ -30,6 +31,10 @@ const isPlain = (value: unknown): boolean =>
     ? value === null || (isDate(value) && Math.abs(value.getTime()) < 8e15)
     : typeof value !== 'function' && typeof value !== 'symbol';
 
+/** Nothing is on its way, and pg would ask for text as well, which it does not with its option `binary`. */
+const fits = (channel: Channel, values: unknown[]): boolean =>
+  channel.isIdle && !(channel.client as { binary?: boolean }).binary && values.every(isPlain);
+
 /**
  * Answers as `client.query` does, and is that call wherever nothing is gained otherwise. A statement
  * is prepared only where a schema change cannot fail it, or where it can then run again unseen.
@@ -52,8 +57,7 @@ export function nativeQuery(wire: Wire, query: NativeQuery, datesAsUtc: boolean)
   }
 
   const local = shared.local && !datesAsUtc;
-  const prepare =
-    reusable && wire.prepares && !wire.inTransaction && channel.isIdle && values.every(isPlain);
+  const prepare = reusable && wire.prepares && !wire.inTransaction && fits(channel, values);
   const asItIs = !prepare && !wire.hasPrelude && shared.local;
   if (!borrowed || !(asItIs || CONTROL.test(text))) {
     return send(wire, callersStep(wire, { text, values }, { local, prepare, native: true }));
@@ -69,7 +73,7 @@ export function nativeQuery(wire: Wire, query: NativeQuery, datesAsUtc: boolean)
     return channel.direct(text, query.values).finally(() => wire.invalidate());
   }
   // Without values pg uses the simple protocol, in which a syntax error would take the begin with it.
-  const mayGain = plain && values.length > 0 && channel.isIdle && values.every(isPlain);
+  const mayGain = plain && values.length > 0 && fits(channel, values);
   return (mayGain && sendSooner(wire, query, local)) || channel.direct(text, query.values);
 }
 
