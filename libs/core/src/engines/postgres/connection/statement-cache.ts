@@ -12,6 +12,8 @@ const MAX_TEXT_LENGTH = 32_768;
 export const MAX_AGE_MS = 5000;
 /** The server plans this many runs of a statement for their values, before it considers a generic plan. */
 const CUSTOM_PLANS = 5;
+/** As a date or a time, such a literal gets its value when the statement is parsed. */
+const READS_CLOCK = /'[^']{0,20}\b(now|today|tomorrow|yesterday)\b[^']{0,20}'/i;
 
 /** The prepared statements of one connection; the least recently used one makes room. */
 export class StatementCache {
@@ -37,7 +39,8 @@ export class StatementCache {
       prepared = unnamed(text, traitsOf(text));
       if (!prepared.traits.plannable) return prepared;
       const reuse = this.plans.of(text);
-      prepared = { ...prepared, reuse, name: reuse.stores ? '' : this.nextName() };
+      const kept = !reuse.stores && !READS_CLOCK.test(text);
+      prepared = { ...prepared, reuse, name: kept ? this.nextName() : '' };
       this.statements.set(key, prepared);
     }
     const { name, reuse, traits } = prepared;

@@ -24,6 +24,8 @@ const CONTROL =
   /^\s*(begin|start|set\s+transaction|savepoint|release|commit|end|rollback|abort)\b[^;]*;?\s*$/i;
 
 const MAY_CHANGE_SCHEMA = /\b(alter|drop|deallocate|discard)\s/i;
+/** A kept read has taken its literal dates and times by the settings that it was parsed with. */
+const MAY_CHANGE_TIMES = /\b(time\s*zone|datestyle|reset\s+all)\b/i;
 
 /** pg sends it as Tandem would. */
 const isPlain = (value: unknown): boolean =>
@@ -69,6 +71,7 @@ export function nativeQuery(wire: Wire, query: NativeQuery, datesAsUtc: boolean)
   }
   const plain = Boolean(query.table) || isPlainText(text);
   if (!plain) channel.status.witnessed = undefined;
+  if (!plain && MAY_CHANGE_TIMES.test(text)) wire.cache.clear();
   if (!plain && MAY_CHANGE_SCHEMA.test(text)) {
     return channel.direct(text, query.values).finally(() => wire.invalidate());
   }
