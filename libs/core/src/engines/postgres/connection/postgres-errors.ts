@@ -42,6 +42,10 @@ const LOST =
   /^(Connection terminated|timeout (expired|exceeded when)|Client .* not queryable|Cannot use a pool after|Driver not Connected)/;
 
 const OF_PARAMETER = /^[^\n]*parameter \$\d+[^\n]*$/;
+/** Under `log_parameter_max_length_on_error`, an error that had no context lists the values. */
+const ONLY_VALUES = /^[^\n:]*: \$1 = /;
+
+const contextOf = ({ where = '' }: ServerError): string => (ONLY_VALUES.test(where) ? '' : where);
 
 export function isServerError(error: unknown): error is ServerError & { code: string } {
   const { severity, code } = (error ?? {}) as Partial<ServerError>;
@@ -51,14 +55,15 @@ export function isServerError(error: unknown): error is ServerError & { code: st
 /** The server has lost a prepared statement, or a schema change has altered its result or dropped a type of it. */
 export function isStalePlan(error: unknown): boolean {
   if (!isServerError(error)) return false;
-  if (error.where) return isLostType(error) && OF_PARAMETER.test(error.where);
+  const where = contextOf(error);
+  if (where) return isLostType(error) && OF_PARAMETER.test(where);
   return error.code === '26000' || error.routine === 'RevalidateCachedQuery' || isLostType(error);
 }
 
 /** What the old type of a parameter raises: class 42 when its column has changed, and 22 for a value that only the new type takes. */
 export function mayBeStale(error: unknown): boolean {
   if (!isServerError(error)) return false;
-  const { code, where } = error;
+  const [code, where] = [error.code, contextOf(error)];
   if (isStalePlan(error)) return true;
   if (where) return code.startsWith('22') && OF_PARAMETER.test(where);
   // A policy refuses a row only once the statement runs.
