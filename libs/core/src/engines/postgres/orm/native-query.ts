@@ -70,7 +70,8 @@ export function nativeQuery(wire: Wire, query: NativeQuery, datesAsUtc: boolean)
     return Promise.resolve({ command: 'START', rowCount: null, rows: [], fields: [] });
   }
   const plain = Boolean(query.table) || isPlainText(text);
-  if (!plain) channel.status.witnessed = undefined;
+  // Even a read may call a function that changes the search path.
+  if (!query.table) channel.status.witnessed = undefined;
   if (!plain && MAY_CHANGE_TIMES.test(text)) wire.cache.clear();
   if (!plain && MAY_CHANGE_SCHEMA.test(text)) {
     return channel.direct(text, query.values).finally(() => wire.invalidate());
