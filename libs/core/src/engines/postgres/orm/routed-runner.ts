@@ -31,8 +31,8 @@ export const clientFor = (route: Route, send: Send, reusable = false, table = ''
 });
 
 /** A builder's read, or one by hand whose values are not part of its text. */
-const repeats = (text: string, parameters: unknown, structured?: boolean): boolean =>
-  (structured === true && text.startsWith('SELECT ')) ||
+const repeats = (text: string, parameters: unknown, built: boolean): boolean =>
+  (built && text.startsWith('SELECT ')) ||
   (Array.isArray(parameters) &&
     parameters.length > 0 &&
     /^\s*select\s/i.test(text) &&
@@ -50,8 +50,10 @@ export const routedRunner = (
     private sending: Pick<NativeQuery, 'reusable' | 'table'> | undefined;
 
     override query(text: string, parameters?: unknown, structured?: boolean): Promise<never> {
-      const reusable = repeats(text, parameters, structured);
-      this.sending = { reusable, table: structured && !reusable ? writes.tableOf(text) : '' };
+      // TypeORM hands on whatever it is given, and pg takes an object too.
+      const built = structured === true && typeof text === 'string';
+      const reusable = repeats(text, parameters, built);
+      this.sending = { reusable, table: built && !reusable ? writes.tableOf(text) : '' };
       try {
         return super.query(text, parameters as [], structured as true) as Promise<never>;
       } finally {
