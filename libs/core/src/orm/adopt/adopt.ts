@@ -72,7 +72,7 @@ function checkAdoptable({ dataSource }: OrmServices): void {
   const { driver } = dataSource;
   if (Object.hasOwn(driver, 'createQueryRunner')) {
     throw new TandemError(
-      "The data source's driver has had its createQueryRunner replaced, or is adopted already: close the other application first, or wrap dataSource.createQueryRunner instead",
+      "The data source's driver has had its createQueryRunner replaced, or is adopted already: import TandemModule.forRoot only once, close the other application first, or wrap dataSource.createQueryRunner instead",
     );
   }
   let caller: Caller | undefined;
