@@ -3,12 +3,11 @@ import type { Client } from 'pg';
 import { callersStep, wireValues } from '../connection/callers-step';
 import type { Channel } from '../connection/channel';
 import { BEGIN, LateBegin } from '../connection/late-begin';
-import type { Reply, Step } from '../connection/protocol';
+import type { Step } from '../connection/protocol';
 import { statusOf, type TransactionStatus } from '../connection/transaction-status';
 import type { Wire } from '../connection/wire';
 import { isPlainText } from '../text/statement-traits';
-import { LOCAL_TYPES } from '../values/local-time';
-import { recordsOf } from './orm-result';
+import { driverResult } from './orm-result';
 
 export interface NativeQuery {
   readonly text: string;
@@ -108,7 +107,7 @@ function send(wire: Wire, step: Step, witnessed?: string): Promise<unknown> {
     (replies) => {
       if (witnessed) status.witnessed = witnessed;
       letThrough(status, behind);
-      const results = replies.map((reply) => resultOf(reply, channel.client, shared.local));
+      const results = replies.map((reply) => driverResult(reply, channel.client, shared.local));
       return results.length === 1 ? results[0] : results;
     },
     (error: unknown) => {
@@ -133,21 +132,4 @@ export function sendWaiting(client: Client): void {
   if (!behind) return;
   letThrough(status, behind);
   status.behind ??= behind;
-}
-
-function resultOf(
-  { columns, rows, affected, tag = '' }: Reply,
-  client: Client,
-  local: boolean,
-): object {
-  const parserOf = client.getTypeParser.bind(client) as (oid: number) => (text: string) => unknown;
-  const parsers = columns.map(({ oid, parse }) =>
-    !local && LOCAL_TYPES.has(oid) ? parse! : parserOf(oid),
-  );
-  return {
-    command: /^\w+/.exec(tag)?.[0] ?? null,
-    rowCount: /\d$/.test(tag) ? affected : null,
-    rows: recordsOf(columns, rows, parsers),
-    fields: columns.map(({ name, oid }) => ({ name, dataTypeID: oid })),
-  };
 }

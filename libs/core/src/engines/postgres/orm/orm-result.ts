@@ -1,11 +1,13 @@
+import type { Client } from 'pg';
 import { QueryResult } from 'typeorm';
 import type { Column } from '../../../contract/dialect';
 import type { Reply, Row } from '../connection/protocol';
+import { LOCAL_TYPES } from '../values/local-time';
 
 /** Records that are copied from one object share its layout. */
 const blanks = new WeakMap<readonly Column[], object>();
 
-export function recordsOf(
+function recordsOf(
   columns: readonly Column[],
   rows: readonly Row[],
   parsers: readonly (((text: string) => unknown) | undefined)[],
@@ -33,4 +35,22 @@ export function ormResult({ columns, rows, affected, tag = '' }: Reply): QueryRe
   result.affected = affected;
   result.raw = tag.startsWith('UPDATE') || tag.startsWith('DELETE') ? [records, affected] : records;
   return result;
+}
+
+/** A reply as `client.query` gives it, read by that client's own parsers. */
+export function driverResult(
+  { columns, rows, affected, tag = '' }: Reply,
+  client: Client,
+  local: boolean,
+): object {
+  const parserOf = client.getTypeParser.bind(client) as (oid: number) => (text: string) => unknown;
+  const parsers = columns.map(({ oid, parse }) =>
+    !local && LOCAL_TYPES.has(oid) ? parse! : parserOf(oid),
+  );
+  return {
+    command: /^\w+/.exec(tag)?.[0] ?? null,
+    rowCount: /\d$/.test(tag) ? affected : null,
+    rows: recordsOf(columns, rows, parsers),
+    fields: columns.map(({ name, oid }) => ({ name, dataTypeID: oid })),
+  };
 }
