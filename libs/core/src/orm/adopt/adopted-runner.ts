@@ -16,7 +16,7 @@ export function adoptedRunnerClass<Runner extends QueryRunner>(
   class Adopted extends (Base as RunnerClass) {
     declare readonly broadcaster: LoadWatch;
     declare ownManager: EntityManager;
-    /** `manager.transaction()` has started a transaction, and is about to call its callback. */
+    /** `manager.transaction()` may have started a transaction, and be about to call its callback. */
     callbacksDue = 0;
 
     override query(text: string, parameters?: unknown, structured?: boolean): Promise<never> {
@@ -31,11 +31,22 @@ export function adoptedRunnerClass<Runner extends QueryRunner>(
       );
     }
 
-    override startTransaction(isolation?: Isolation): Promise<void> {
-      // eslint-disable-next-line @typescript-eslint/unbound-method
-      const hasCallback = callerOf(this.startTransaction) === 'transaction';
-      const started = super.startTransaction(isolation);
-      return hasCallback ? started.then(() => void this.callbacksDue++) : started;
+    /**
+     * A look at the stack costs a tenth of a `save`, so it is spared where it can be. Unlike a `save`,
+     * `manager.transaction()` passes an isolation level, if only as `undefined`.
+     */
+    override startTransaction(...given: [Isolation?]): Promise<void> {
+      const mayHaveCallback =
+        given.length > 0 &&
+        // eslint-disable-next-line @typescript-eslint/unbound-method
+        (given[0] === undefined || callerOf(this.startTransaction) === 'transaction');
+      const started = super.startTransaction(...given);
+      if (!mayHaveCallback) return started;
+      return started.then(() => {
+        this.callbacksDue++;
+        // By then, whoever awaits this has gone on.
+        process.nextTick(() => (this.callbacksDue = 0));
+      });
     }
   }
 

@@ -78,6 +78,21 @@ describeEngines("Under adopt, Tandem's services in TypeORM's transaction", (on) 
     expect(await titles()).toEqual(['a', 'b']);
   });
 
+  it('join it with an isolation level, and never a runner that was only started', async () => {
+    const failing = host.dataSource.transaction('READ COMMITTED', async () => {
+      await add('a');
+      throw boom;
+    });
+    await expect(failing).rejects.toBe(boom);
+
+    const runner = host.dataSource.createQueryRunner();
+    await runner.startTransaction(undefined);
+    await Promise.all([runner.manager.save(Task, { title: 'b' }), add('c')]);
+    await runner.rollbackTransaction();
+    await runner.release();
+    expect(await titles()).toEqual(['c']);
+  });
+
   it('keep concurrent transactions, and their callers, apart', async () => {
     const attempts = ['a', 'b', 'c', 'd'].map((title) =>
       host.dataSource.transaction(async () => {
