@@ -44,6 +44,7 @@ class Draft {
 }
 
 class Origin {
+  @Column('int', { name: 'page', nullable: true }) page!: number | null;
   @ManyToOne(() => Draft, { cascade: true }) @JoinColumn({ name: 'draft' }) draft!: Draft | null;
 }
 
@@ -76,7 +77,7 @@ describeEngines("An entity's routes", (on) => {
       `create table folders (id ${on.pick({ postgres: 'serial', sqlserver: 'int identity' })} primary key, parent int null)`,
       'create table folders_closure (above int, below int, primary key (above, below))',
       `create table drafts (id int primary key, gone ${time} null)`,
-      `create table notes (id int primary key, gone ${time} null, draft int null)`,
+      `create table notes (id int primary key, gone ${time} null, page int null, draft int null)`,
       'insert into drafts (id) values (1), (2)',
       'insert into authors values (1, 10), (2, 20), (3, 30)',
       'insert into posts (id, author, editor, censor) values (1, 1, 1, 1), (2, 2, 1, 1), (3, 3, 1, 1), (4, 1, 1, 1)',
@@ -133,7 +134,7 @@ describeEngines("An entity's routes", (on) => {
   });
 
   it('run no cascade from an embedded object, nor on a soft delete', async () => {
-    const from = (id: number) => ({ origin: { draft: { id } } });
+    const from = (id: number) => ({ origin: { page: null, draft: { id } } });
     await http
       .post('/notes')
       .send({ id: 1, ...from(1) })
