@@ -1,7 +1,7 @@
 // The same NestJS and TypeORM application, with the one line or without.
 const { NestFactory } = require('@nestjs/core');
 const { TypeOrmModule } = require('@nestjs/typeorm');
-const { DataSource } = require('typeorm');
+const { Between, DataSource } = require('typeorm');
 const { connectionOptions, TandemModule } = require('../../dist');
 const { entities, Order, Reading, reading } = require('../support/entities');
 const { writeHooks } = require('../support/writes');
@@ -36,6 +36,8 @@ module.exports = async (url, adopt) => {
       }),
     query: (id) => source.query(byId, [id]),
     update: (id) => orders.update(id, { total: `${id % 1000}.25` }),
+    // Unless it names its row's key, a write is not prepared.
+    unprepared: (id) => orders.update({ id: Between(id, id) }, { total: `${id % 1000}.75` }),
     save: (n) => source.manager.save(Reading, reading(n)),
     block: (n) =>
       source.transaction(async (manager) => {

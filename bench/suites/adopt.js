@@ -8,6 +8,7 @@ const TITLES = {
   relations: 'find, with two relations',
   query: 'dataSource.query',
   update: 'update, by id',
+  unprepared: 'update, by a range',
   save: 'save',
   block: 'dataSource.transaction, with two writes',
 };
