@@ -42,7 +42,7 @@ export function mirroredRunnerClass(
     }
 
     override broadcast(event: string, ...args: unknown[]): Promise<void> {
-      const tell = (): Promise<void> => super.broadcast(event as TransactionEvent, ...(args as []));
+      const tell = (): Promise<void> => super.broadcast(event, ...(args as []));
       if (!event.includes('Transaction')) return tell();
       const subscribers = hasSubscribers(services.dataSource) ? tell : undefined;
       return this.runner.follow(event as TransactionEvent, subscribers) ?? TOLD;
